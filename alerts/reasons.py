@@ -1,0 +1,18 @@
+"""Why a slope has its level, kept as data so that each reader gets it in their own language."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from alerts.levels import Level
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """`code` picks the sentence in `alerts.wording`; `values` fill it in.
+
+    Times among the values are ISO 8601 strings in UTC.
+    """
+
+    code: str
+    level: Level = Level.GREEN
+    values: Mapping[str, float | str] = field(default_factory=dict)

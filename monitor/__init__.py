@@ -1,0 +1,3 @@
+"""Early warning for bedding rock slopes."""
+
+__version__ = "0.1.0"

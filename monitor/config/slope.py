@@ -1,0 +1,68 @@
+"""`[[slopes]]`: one slope, its points and its rules."""
+
+from collections import Counter
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from monitor.config.base import Name, Table, nearest
+from monitor.config.models import SlopeMechanics
+from monitor.config.movement import MovementSettings
+from monitor.config.point import Point
+from monitor.config.thresholds import Thresholds
+
+
+class Actions(Table):
+    """What the reader of an alert should do, by level."""
+
+    green: str | None = None
+    blue: str | None = None
+    yellow: str | None = None
+    orange: str | None = None
+    red: str | None = None
+
+
+class Slope(SlopeMechanics):
+    id: Name
+    name: Name | None = None
+    # The direction of sliding, clockwise from north, for points that report coordinates.
+    azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    points: Annotated[tuple[Point, ...], Field(min_length=1)]
+    thresholds: Thresholds = Thresholds()
+    movement: MovementSettings = MovementSettings()
+    actions: Actions = Actions()
+
+    @property
+    def watched_points(self) -> tuple[Point, ...]:
+        """The points that are assessed: neither retired nor another's stable reference."""
+        references = {point.reference for point in self.points}
+        return tuple(point for point in self.points if not point.retired and point.id not in references)
+
+    @model_validator(mode="after")
+    def _points_fit_together(self) -> Self:
+        names = Counter(
+            name for point in self.points for name in {point.id.casefold(), (point.column or point.id).casefold()}
+        )
+        by_id = {point.id: point for point in self.points}
+        for point in self.points:
+            for name in (point.id, point.column):
+                if name and names[name.casefold()] > 1:
+                    raise ValueError(f"two points go by the name {name!r} (letter case does not count)")
+            if self.length_m is not None and (point.chainage_m or 0) > self.length_m:
+                raise ValueError(
+                    f"point {point.id!r}: chainage_m {point.chainage_m:g} is past length_m {self.length_m:g}"
+                )
+            _check_reference(point, by_id)
+        if not self.watched_points:
+            raise ValueError("no point is left to watch: all are retired or references")
+        return self
+
+
+def _check_reference(point: Point, by_id: dict[str, Point]) -> None:
+    if point.reference is None:
+        return
+    if point.reference not in by_id:
+        hint = nearest(point.reference, list(by_id))
+        raise ValueError(f"point {point.id!r}: reference {point.reference!r} is no point of this slope{hint}")
+    if by_id[point.reference].reference is not None:
+        raise ValueError(f"point {point.id!r}: its reference {point.reference!r} has a reference itself")

@@ -1,0 +1,1 @@
+"""A point's readings as arrays: raw, conditioned, and thinned for assessment."""

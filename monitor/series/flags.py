@@ -1,0 +1,24 @@
+"""What can be wrong with a reading. The numbers are stored, so they never change."""
+
+from enum import IntEnum
+
+
+class Flag(IntEnum):
+    GOOD = 0
+    # Set as a file is read.
+    SENTINEL = 1
+    OUT_OF_RANGE = 2
+    FUTURE = 3
+    POOR_QUALITY = 4
+    # Set by an engineer.
+    EXCLUDED = 5
+    # Set from the readings around it.
+    UNCONFIRMED = 6
+    SPIKE = 7
+    STUCK = 8
+    BACKWARD_JUMP = 9
+
+    @property
+    def label(self) -> str:
+        """The name used in output; a good reading has none."""
+        return "" if self is Flag.GOOD else self.name.lower()

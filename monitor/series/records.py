@@ -1,0 +1,51 @@
+"""The two array layouts that carry one point's readings through the program."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Frame(IntEnum):
+    """What a raw reading's three values are. The numbers are stored, so they never change."""
+
+    SCALAR = 0  # x alone, along the instrument's own axis
+    ENU_OFFSET = 1  # east, north and up from the point's own zero
+    ENU_POSITION = 2  # easting, northing and height, or a baseline from a base station
+    ECEF = 3  # earth-centred position; latitude, longitude and height are turned into this
+
+
+# As the file gave it, in millimetres. NaN stands where there is no number.
+RAW = np.dtype(
+    [("time_ms", "<i8"), ("x", "<f8"), ("y", "<f8"), ("z", "<f8"), ("frame", "u1"), ("flag", "u1")]
+)
+
+# One for each raw reading, in time order.
+CONDITIONED = np.dtype(
+    [
+        ("time_ms", "<i8"),
+        # When the flag became known: later than `time_ms` for a jump that had to wait for the next reading.
+        # Until then the reading counts as unconfirmed. It never falls from one reading to the next.
+        ("known_ms", "<i8"),
+        # Downslope, continuous across declared resets. NaN where there is no number.
+        ("displacement_mm", "<f8"),
+        # The part of the displacement that declared resets added.
+        ("offset_mm", "<f8"),
+        # Added to the displacement for assessment, so that an undeclared backward jump reads as no recovery.
+        ("bridge_mm", "<f8"),
+        ("flag", "u1"),
+    ]
+)
+
+# The `known_ms` of a reading that is still waiting.
+NEVER_MS = 2**62
+
+RawReadings = NDArray[Any]
+Readings = NDArray[Any]
+
+
+def scalar_readings(time_ms: NDArray[np.int64], value_mm: NDArray[np.float64]) -> RawReadings:
+    raw = np.zeros(len(time_ms), RAW)
+    raw["time_ms"], raw["x"], raw["y"], raw["z"] = time_ms, value_mm, np.nan, np.nan
+    return raw
