@@ -35,6 +35,12 @@ CONDITIONED = np.dtype(
         # Added to the displacement for assessment, so that an undeclared backward jump reads as no recovery.
         ("bridge_mm", "<f8"),
         ("flag", "u1"),
+        # The rest lets conditioning resume. The slip that the instrument alone gave:
+        ("instrument_mm", "<f8"),
+        # The last lasting jump, forward or backward, that an opposite one could still take back.
+        ("shift_mm", "<f8"),
+        # Equal for readings that are measured from the same origin.
+        ("basis", "<u4"),
     ]
 )
 

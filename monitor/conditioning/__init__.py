@@ -1,0 +1,1 @@
+"""From raw readings to flagged slip. Pure: no database, file or clock."""

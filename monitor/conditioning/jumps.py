@@ -1,0 +1,172 @@
+"""Telling movement from spikes, backward jumps and resets.
+
+Each reading is judged from the `CONTEXT` before it and, if it jumps, from the one after it. Nothing else
+is remembered, which is what lets conditioning resume anywhere.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.conditioning.resets import Event, joining_offset, may_be_mistimed, offset_after, opening_offset
+from monitor.conditioning.track import State, Track
+from monitor.conditioning.trend import CONTEXT, Trend, surely_ordinary, within_scatter
+from monitor.series.flags import Flag
+from monitor.series.records import NEVER_MS
+
+_SPIKE = Flag.SPIKE.value
+# After this many spikes running, it is the old level that is in doubt.
+_MOST_SPIKES = 6
+# How closely, beyond noise, a jump must match an earlier one to be its undoing.
+_MATCH = 0.1
+# With more suspects than this, screening them by the scatter costs less than judging each.
+_FEW_SUSPECTS = 3
+
+
+class _Verdict(NamedTuple):
+    flag: Flag
+    state: State
+    waited: bool = True
+
+
+def judge_jumps(track: Track, noise_mm: float, events: list[Event]) -> None:
+    """Fill in the new readings' displacement, state and flag, and put off `known_ms` for those that wait."""
+    count, start = len(track.time_ms), track.start
+    due = _breaks(track, events)
+    suspects = np.flatnonzero(~surely_ordinary(track.time_ms, track.value_mm, noise_mm) | due)
+    suspects = suspects[suspects >= max(start, 1)]
+    excused = within_scatter(track.time_ms, track.value_mm) & ~due if len(suspects) > _FEW_SUSPECTS else None
+    # Those that the scatter does not excuse; the rest need a look only soon after an upset.
+    firm = suspects if excused is None else suspects[~excused[suspects]]
+
+    state, upset = _resume(track, events)
+    index = start
+    while index < count:
+        suspect = index
+        if index > upset + 2:
+            suspect = _first_from(suspects, index, count)
+            if suspect > upset + CONTEXT:
+                suspect = _first_from(firm, index, count)
+            track.fill(index, suspect, state)
+            if suspect == count:
+                break
+        verdict = _Case(track, suspect, state, noise_mm, events).verdict()
+        track.fill(suspect, suspect + 1, verdict.state)
+        track.flag[suspect] = verdict.flag
+        if verdict.waited:
+            track.known_ms[suspect] = track.known_ms[suspect + 1] if suspect + 1 < count else NEVER_MS
+        if verdict.flag is Flag.SPIKE or verdict.state != state:
+            upset = suspect
+        if verdict.flag is not Flag.SPIKE:
+            state = verdict.state
+        index = suspect + 1
+
+
+def _first_from(indices: NDArray[np.intp], index: int, otherwise: int) -> int:
+    place = indices.searchsorted(index)
+    return int(indices[place]) if place < len(indices) else otherwise
+
+
+def _breaks(track: Track, events: list[Event]) -> NDArray[np.bool_]:
+    """The first reading after each reset or change of origin."""
+    due = np.zeros(len(track.time_ms) + 1, np.bool_)
+    due[1:-1] = track.basis[1:] != track.basis[:-1]
+    if events:
+        due[track.time_ms.searchsorted([event.at_ms for event in events])] = True
+    return due[:-1]
+
+
+def _resume(track: Track, events: list[Event]) -> tuple[State, int]:
+    """The state after the context, and its last reading that the quick screens cannot see past."""
+    start = track.start
+    if not start:
+        return State(opening_offset(events, track.time_ms.item(0))), -CONTEXT - 1
+    upsets = track.flag[:start] == _SPIKE
+    last_accepted = start - 1 - int(upsets[::-1].argmin())
+    for column in (track.offset_mm, track.bridge_mm):
+        upsets[1:] |= column[1:start] != column[: start - 1]
+    found = upsets.nonzero()[0]
+    return track.state(last_accepted), int(found[-1]) if len(found) else -CONTEXT - 1
+
+
+class _Case:
+    """One reading that needs a closer look."""
+
+    def __init__(self, track: Track, index: int, state: State, noise_mm: float, events: list[Event]):
+        self.track, self.index, self.state, self.events = track, index, state, events
+        first = max(index - CONTEXT, 0)
+        self.accepted = rows = first + (track.flag[first:index] != _SPIKE).nonzero()[0]
+        self.trend = Trend(track.time_ms[rows], track.displacement_mm[rows], track.bridge_mm[rows], noise_mm)
+        self.sample = track.sample(index)
+        self.is_last = index + 1 == len(track.time_ms)
+        self.must_accept = bool(track.trusted[index] or index - rows[-1] > _MOST_SPIKES)
+
+    def verdict(self) -> _Verdict:
+        offset, level = self._placed(self.index)
+        state = self.state._replace(offset_mm=offset)
+        if self._has_new_origin(self.index):
+            stays = not self.is_last and self.track.basis[self.index + 1] == self.track.basis[self.index]
+            return self._join(lasts=bool(stays))
+        if self.trend.is_ordinary(self.sample.time_ms, level):
+            return _Verdict(Flag.GOOD, state, waited=False)
+        excess = self.trend.excess(self.sample.time_ms, level)
+        if may_be_mistimed(self.events, self.sample, self.trend, just_reset=self._was_just_reset()):
+            return self._join(lasts=not self.is_last and self._keeps_step(excess))
+        if self.must_accept:
+            return _Verdict(Flag.GOOD, state, waited=False)
+        return self._forward(state, level, excess) if excess > 0 else self._backward(state, level, excess)
+
+    def _forward(self, state: State, level: float, excess: float) -> _Verdict:
+        drops = [drop for drop in (state.bridge_mm, -state.shift_mm) if self._matches(excess, drop)]
+        released = State(state.offset_mm, state.bridge_mm - drops[0]) if drops else state
+        if self.is_last:
+            # A likely rebound is shown as one, or two of them would confirm each other as movement.
+            return _Verdict(Flag.UNCONFIRMED, released)
+        time, following = self.track.time_ms.item(self.index + 1), self._placed(self.index + 1)[1]
+        if following < level - excess / 2:
+            return _Verdict(Flag.SPIKE, state)
+        if drops and self._matches(self.trend.excess(time, following), excess):
+            return _Verdict(Flag.GOOD, released)
+        return _Verdict(Flag.GOOD, state._replace(shift_mm=excess))
+
+    def _backward(self, state: State, level: float, excess: float) -> _Verdict:
+        if self.is_last:
+            return _Verdict(Flag.UNCONFIRMED, state)
+        time, following = self.track.time_ms.item(self.index + 1), self._placed(self.index + 1)[1]
+        if self.trend.excess(time, following) > excess / 2 or following >= self.trend.levels[-1]:
+            return _Verdict(Flag.SPIKE, state)
+        if self._matches(-excess, state.shift_mm) or self.trend.takes_back_a_jump(level):
+            return _Verdict(Flag.BACKWARD_JUMP, state._replace(shift_mm=0.0))
+        return _Verdict(Flag.BACKWARD_JUMP, State(state.offset_mm, state.bridge_mm - excess, excess))
+
+    def _join(self, *, lasts: bool) -> _Verdict:
+        """Take the reading as a fresh start of the instrument, if the next one bears that out."""
+        state = self.state._replace(offset_mm=joining_offset(self.sample, self.trend, self.state.bridge_mm))
+        if self.must_accept:
+            return _Verdict(Flag.GOOD, state, waited=False)
+        return _Verdict(Flag.UNCONFIRMED if self.is_last else Flag.GOOD if lasts else Flag.SPIKE, state)
+
+    def _placed(self, index: int) -> tuple[float, float]:
+        """A reading's offset and bridged level, were it the next to be accepted."""
+        sample, (offset, bridge, _) = self.track.sample(index), self.state
+        if self._has_new_origin(index):
+            offset = joining_offset(sample, self.trend, bridge)
+        else:
+            offset = offset_after(self.events, sample, self.trend, offset, bridge)
+        return offset, sample.value_mm + offset + bridge
+
+    def _has_new_origin(self, index: int) -> bool:
+        return bool(self.track.basis[index] != self.track.basis[self.accepted[-1]])
+
+    def _keeps_step(self, excess: float) -> bool:
+        step = self.track.value_mm.item(self.index + 1) - self.sample.value_mm
+        return step * excess > -excess * excess / 2
+
+    def _was_just_reset(self) -> bool:
+        return bool(self.events) and np.ptp(self.track.offset_mm[self.accepted]) > self.trend.tolerance
+
+    def _matches(self, size: float, earlier: float) -> bool:
+        return earlier > 0 and abs(size - earlier) <= min(
+            self.trend.tolerance + _MATCH * earlier, earlier / 2
+        )
