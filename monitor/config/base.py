@@ -21,9 +21,7 @@ from monitor.times import format_duration, parse_duration
 class Table(BaseModel):
     """A frozen, hashable table that refuses unknown keys and wrong types."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

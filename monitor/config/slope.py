@@ -41,7 +41,9 @@ class Slope(SlopeMechanics):
     @model_validator(mode="after")
     def _points_fit_together(self) -> Self:
         names = Counter(
-            name for point in self.points for name in {point.id.casefold(), (point.column or point.id).casefold()}
+            name
+            for point in self.points
+            for name in {point.id.casefold(), (point.column or point.id).casefold()}
         )
         by_id = {point.id: point for point in self.points}
         for point in self.points:

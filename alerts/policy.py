@@ -1,0 +1,81 @@
+"""The level in force: it rises at once, and falls only after a calm spell on trustworthy data."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from alerts.levels import Level
+from alerts.reasons import Reason
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """What one assessment says."""
+
+    level: Level
+    # The level with every threshold eased by its margin: the lowest that the level in force may fall to.
+    holding_level: Level
+    # The time of the newest reading. Calm is measured in it, so that waiting alone proves nothing.
+    data_time: datetime | None
+    # A longer gap between readings breaks a calm spell.
+    longest_gap: timedelta
+    # False when the slope is silent or a calculation failed.
+    trusted: bool
+    reporting: frozenset[str]
+    silent: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class LevelState:
+    level: Level = Level.GREEN
+    since: datetime | None = None
+    # When the evidence last reached the level in force.
+    supported_time: datetime | None = None
+    # For each level up to the one in force, since when the evidence has stayed clear below it.
+    calm_since: dict[Level, datetime] = field(default_factory=dict)
+    # Points that reported while the evidence stood at the level in force.
+    witnesses: frozenset[str] = frozenset()
+    data_time: datetime | None = None
+
+
+def advance(state: LevelState, evidence: Evidence, time: datetime, hold: timedelta) -> LevelState:
+    calm_since = _calm_since(state, evidence)
+    level = state.level
+    while evidence.data_time and level in calm_since and evidence.data_time - calm_since[level] >= hold:
+        del calm_since[level]
+        level = Level(level - 1)
+    level = max(level, evidence.level)
+    supported = evidence.level == level
+    witnesses = state.witnesses | evidence.reporting if supported else state.witnesses
+    return LevelState(
+        level=level,
+        since=state.since if level == state.level and state.since else time,
+        supported_time=time if supported else state.supported_time,
+        calm_since=calm_since,
+        witnesses=witnesses if level > Level.GREEN else frozenset(),
+        data_time=evidence.data_time or state.data_time,
+    )
+
+
+def why_held(state: LevelState, evidence: Evidence) -> Reason | None:
+    """Why the level in force stands above the evidence, where it does."""
+    if state.level <= evidence.level:
+        return None
+    if lost := state.witnesses & evidence.silent:
+        return Reason("held_lost", state.level, {"points": ", ".join(sorted(lost))})
+    if not evidence.trusted:
+        return Reason("held_blind", state.level)
+    if evidence.holding_level >= state.level or state.supported_time is None:
+        return Reason("held_margin", state.level)
+    return Reason("held_calm", state.level, {"supported_time": state.supported_time.isoformat()})
+
+
+def _calm_since(state: LevelState, evidence: Evidence) -> dict[Level, datetime]:
+    now = evidence.data_time
+    if now is None or not evidence.trusted or state.witnesses & evidence.silent:
+        return {}
+    unbroken = state.data_time is not None and timedelta(0) <= now - state.data_time <= evidence.longest_gap
+    return {
+        level: state.calm_since.get(level, now) if unbroken else now
+        for level in Level
+        if max(evidence.level, evidence.holding_level) < level <= state.level
+    }

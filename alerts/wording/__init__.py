@@ -1,0 +1,27 @@
+"""Reasons as sentences, in English or Chinese."""
+
+from datetime import UTC, datetime, tzinfo
+from typing import Literal
+
+from alerts.reasons import Reason
+from alerts.wording import data, movement, stability, station
+
+Language = Literal["en", "zh"]
+
+SENTENCES = data.SENTENCES | movement.SENTENCES | stability.SENTENCES | station.SENTENCES
+
+
+def local_time(time: datetime, zone: tzinfo) -> str:
+    """For example `2009-06-05 15:00 +08:00`."""
+    text = time.astimezone(zone).isoformat(" ", "minutes")
+    return f"{text[:16]} {text[16:]}"
+
+
+def sentence(reason: Reason, language: Language = "en", zone: tzinfo = UTC) -> str:
+    """Stored reasons are worded again years later, so a released code keeps its values' names."""
+    values = {
+        name: local_time(datetime.fromisoformat(str(value)), zone) if name.endswith("_time") else value
+        for name, value in reason.values.items()
+    }
+    english, chinese = SENTENCES[reason.code]
+    return (chinese if language == "zh" else english).format_map(values)

@@ -1,0 +1,52 @@
+"""Sentences for the state of a slope's data, and for a level that is being held."""
+
+SENTENCES: dict[str, tuple[str, str]] = {
+    "no_data": ("no usable reading yet, so the slope's state is unknown", "尚无可用读数，边坡状态未知"),
+    "slope_silent": (
+        "no usable reading from any point since {last_time}",
+        "自 {last_time} 起所有测点均无可用读数",
+    ),
+    "point_silent": (
+        "{point} has given no usable reading since {last_time}",
+        "测点 {point} 自 {last_time} 起无可用读数",
+    ),
+    "point_missing": ("{point} has never given a usable reading", "测点 {point} 从未给出可用读数"),
+    "unconfirmed_jump": (
+        "{point} jumped by {jump:+.0f} mm, not yet confirmed",
+        "测点 {point} 突变 {jump:+.0f} mm，尚未确认",
+    ),
+    "backward_jump": (
+        "{point} has jumped back by {jump:.0f} mm with no reset declared; the step is bridged",
+        "测点 {point} 回跳 {jump:.0f} mm，但未声明归零；该台阶已被衔接",
+    ),
+    "held_calm": (
+        "level held while the easing is confirmed; last supported at {supported_time}",
+        "等级保持，待确认趋缓；最近一次达到该等级的时间为 {supported_time}",
+    ),
+    "held_margin": (
+        "level held: the figures have not eased clear of its thresholds",
+        "等级保持：各项指标尚未明显脱离阈值",
+    ),
+    "held_blind": (
+        "level held: data are missing or a calculation failed",
+        "等级保持：数据缺失或计算失败",
+    ),
+    "held_lost": (
+        "level held: {points} fell silent during the alarm and may have been destroyed",
+        "等级保持：测点 {points} 在预警期间中断，可能已被破坏",
+    ),
+    "file_failed": ("a file cannot be read: {cause}", "文件无法读取：{cause}"),
+    "rows_refused": (
+        "rows of {file} were refused, the first at line {line}: {cause}",
+        "文件 {file} 有数据行被拒收，首个位于第 {line} 行：{cause}",
+    ),
+    "future_readings": (
+        "{file} has readings dated in the future; check the clocks and the time zone",
+        "文件 {file} 含有未来时间的读数，请检查时钟和时区",
+    ),
+    "source_failed": ("the source {source} is failing: {cause}", "数据源 {source} 故障：{cause}"),
+    "point_failed": (
+        "the readings of {point} cannot be used: {cause}",
+        "测点 {point} 的读数无法使用：{cause}",
+    ),
+}

@@ -1,0 +1,1 @@
+"""From a view of the readings to an assessment and a level. Pure: no store, file or clock."""

@@ -1,0 +1,87 @@
+"""Options that several commands share."""
+
+import getpass
+from datetime import datetime, timedelta, tzinfo
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.errors import UserError
+from monitor.times import parse_duration, parse_time
+
+if TYPE_CHECKING:
+    from monitor.config.station import Station
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+
+
+DEFAULT_CONFIG = Path("station.toml")
+
+ConfigOption = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The station file.")]
+SlopeOption = Annotated[str | None, typer.Option("--slope", metavar="ID", help="Which slope.")]
+FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print.")]
+SinceOption = Annotated[
+    str | None, typer.Option(metavar="TIME", help="From this time; without an offset, in the station's zone.")
+]
+UntilOption = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Up to and including this time, or this whole day.")
+]
+WhoOption = Annotated[
+    str | None, typer.Option("--by", "--who", metavar="NAME", help="Who decides this; by default your login.")
+]
+HistoryOption = Annotated[
+    int,
+    typer.Option("--history", min=0, metavar="N", help="A history made by `recompute`; 0 is the original."),
+]
+
+
+def station_from(config: Path) -> "Station":
+    # Imported on use, here and in every command, so that `--help` starts at once.
+    from monitor.config.loading import load_station
+
+    return load_station(config)
+
+
+def time_from(text: str | None, zone: tzinfo, flag: str) -> datetime | None:
+    try:
+        return None if text is None else parse_time(text, zone)
+    except (ValueError, OverflowError) as error:
+        raise UserError(f"{flag}: {error}") from None
+
+
+def period_from(
+    since: str | None, until: str | None, zone: tzinfo
+) -> tuple[datetime | None, datetime | None]:
+    """Both ends count. A bare date in `until` means the end of that day."""
+    start = time_from(since, zone, "--since")
+    end = time_from(until, zone, "--until")
+    if until is not None and len(until.strip()) == len("2024-06-05"):
+        end = time_from(f"{until.strip()}T23:59:59.999", zone, "--until")
+    if start and end and start > end:
+        raise UserError(f"--since {since} is after --until {until}")
+    return start, end
+
+
+def duration_from(text: str, flag: str) -> timedelta:
+    try:
+        span = parse_duration(text)
+    except ValueError as error:
+        raise UserError(f"{flag}: {error}") from None
+    if span < timedelta(milliseconds=1):
+        raise UserError(f"{flag}: must be longer than zero")
+    return span
+
+
+def who_from(who: str | None) -> str:
+    if who and who.strip():
+        return who.strip()
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise UserError("your login is unknown here; give your name with --by") from None

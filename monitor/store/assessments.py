@@ -1,0 +1,214 @@
+"""Assessments, the parameters that made them, and level changes."""
+
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, case, func, insert, select, update
+
+from alerts.levels import Level
+from alerts.wording import sentence
+from monitor import __version__
+from monitor.assessment.record import FIELDS, Assessment, LevelChange
+from monitor.config.slope import Slope
+from monitor.digests import digest
+from monitor.stability.result import PointSlip
+from monitor.store.schema import decode_reasons, dialect_insert, encode_reasons, upsert
+from monitor.store.tables import (
+    PLOTTED_FIELDS,
+    assessment_days,
+    assessments,
+    histories,
+    level_changes,
+    parameter_sets,
+    slopes,
+)
+from monitor.times import DAY_MS, from_ms, to_ms
+
+ORIGINAL = 0
+
+_INSERT = insert(assessments).returning(assessments.c.id)
+_SAVE_STATE = update(slopes).where(slopes.c.slope == bindparam("slope_id"))
+_KNOWN_PARAMETERS = select(parameter_sets.c.settings).where(parameter_sets.c.digest == bindparam("digest"))
+
+# The columns of `assessment_days`, computed over any set of assessments.
+EXTREMES = (
+    func.count().label("total"),
+    func.sum(case((assessments.c.data_status.in_(("stale", "none")), 1), else_=0)).label("blind"),
+    func.max(case({level.label: int(level) for level in Level}, value=assessments.c.level)).label(
+        "worst_level"
+    ),
+    *(
+        extreme(assessments.c[name]).label(f"{name}_{end}")
+        for name in PLOTTED_FIELDS
+        for end, extreme in (("min", func.min), ("max", func.max))
+    ),
+)
+_DAY_EXTREMES = select(*EXTREMES).where(
+    assessments.c.slope == bindparam("slope"),
+    assessments.c.history == bindparam("history"),
+    assessments.c.time.between(bindparam("since"), bindparam("until")),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class StoredAssessment:
+    assessment: Assessment
+    parameter_set: str
+    program_version: str
+
+    def row(self) -> dict[str, Any]:
+        return self.assessment.row()
+
+
+def add_assessments(db: Connection, slope: Slope, made: Sequence[Assessment], history: int = ORIGINAL) -> int:
+    """Returns the id of the last."""
+    settings = slope.model_dump(mode="json")
+    common = {"history": history, "parameter_set": digest(settings), "program_version": __version__}
+    if not db.execute(_KNOWN_PARAMETERS, {"digest": common["parameter_set"]}).first():
+        first = {"digest": common["parameter_set"], "slope": slope.id, "first_used": made[0].time}
+        db.execute(
+            dialect_insert(db, parameter_sets).on_conflict_do_nothing(), first | {"settings": settings}
+        )
+    *earlier, last = (_encode(assessment) | common for assessment in made)
+    if earlier:
+        db.execute(insert(assessments), earlier)
+    last_id: int = db.execute(_INSERT, last).scalar_one()
+    return last_id
+
+
+def add_level_changes(db: Connection, changes: Sequence[LevelChange], history: int = ORIGINAL) -> None:
+    rows = [
+        {
+            "history": history,
+            "slope": change.slope,
+            "time": change.time,
+            "previous": change.previous.label,
+            "level": change.level.label,
+            "reasons": encode_reasons(change.reasons),
+        }
+        for change in changes
+    ]
+    if rows:
+        db.execute(insert(level_changes), rows)
+
+
+def save_latest(db: Connection, slope_id: str, time: datetime, assessment_id: int, memory: Any) -> None:
+    state = {"assessed_at": time, "latest_assessment_id": assessment_id, "memory": memory}
+    db.execute(_SAVE_STATE, state | {"slope_id": slope_id})
+
+
+def summarise(db: Connection, slope_id: str, times: Sequence[datetime], history: int = ORIGINAL) -> None:
+    """Brings `assessment_days` up to date for the days of these times."""
+    rows = []
+    for day in sorted({to_ms(time) // DAY_MS for time in times}):
+        key = {"slope": slope_id, "history": history}
+        span = {"since": from_ms(day * DAY_MS), "until": from_ms((day + 1) * DAY_MS - 1)}
+        rows.append({**key, "day": day, **db.execute(_DAY_EXTREMES, key | span).one()._asdict()})
+    upsert(db, assessment_days, [row for row in rows if row["total"]])
+
+
+def latest_assessments(db: Connection, slope_id: str | None = None) -> dict[str, StoredAssessment]:
+    """The one made last, which after a backward step of the clock is not the one dated last."""
+    query = select(assessments).join(slopes, slopes.c.latest_assessment_id == assessments.c.id)
+    if slope_id is not None:
+        query = query.where(slopes.c.slope == slope_id)
+    return {row.slope: _decode(row) for row in db.execute(query)}
+
+
+def assessment_at(
+    db: Connection, slope_id: str, time: datetime, history: int = ORIGINAL
+) -> StoredAssessment | None:
+    """The last one at or before `time`."""
+    query = select(assessments).where(*in_period(assessments, slope_id, history, None, time))
+    row = db.execute(query.order_by(assessments.c.time.desc(), assessments.c.id.desc()).limit(1)).first()
+    return _decode(row) if row else None
+
+
+def assessments_between(
+    db: Connection, slope_id: str, since: datetime | None, until: datetime | None, history: int = ORIGINAL
+) -> Iterator[StoredAssessment]:
+    query = select(assessments).where(*in_period(assessments, slope_id, history, since, until))
+    query = query.order_by(assessments.c.time, assessments.c.id).execution_options(yield_per=1000)
+    return map(_decode, db.execute(query))
+
+
+def level_changes_between(
+    db: Connection, slope_id: str, since: datetime | None, until: datetime | None, history: int = ORIGINAL
+) -> list[LevelChange]:
+    query = select(level_changes).where(*in_period(level_changes, slope_id, history, since, until))
+    return [
+        LevelChange(
+            row.time,
+            row.slope,
+            Level.from_label(row.previous),
+            Level.from_label(row.level),
+            decode_reasons(row.reasons),
+        )
+        for row in db.execute(query.order_by(level_changes.c.time, level_changes.c.id))
+    ]
+
+
+def parameter_set(db: Connection, set_digest: str) -> dict[str, Any]:
+    """The slope's table as it stood, defaults filled in."""
+    settings: dict[str, Any] = db.execute(_KNOWN_PARAMETERS, {"digest": set_digest}).scalar_one()
+    return settings
+
+
+def start_history(db: Connection, now: datetime, who: str, reason: str) -> int:
+    values = {"time": now, "who": who, "reason": reason, "finished": False}
+    number: int = db.execute(insert(histories).returning(histories.c.id), values).scalar_one()
+    return number
+
+
+def finish_history(db: Connection, history: int) -> None:
+    db.execute(update(histories).where(histories.c.id == history).values(finished=True))
+
+
+def recomputed_histories(db: Connection) -> list[dict[str, Any]]:
+    return [row._asdict() for row in db.execute(select(histories).order_by(histories.c.id))]
+
+
+def in_period(
+    table: Table, slope_id: str, history: int, since: datetime | None, until: datetime | None
+) -> list[ColumnElement[bool]]:
+    conditions = [table.c.slope == slope_id, table.c.history == history]
+    if since:
+        conditions.append(table.c.time >= since)
+    if until:
+        conditions.append(table.c.time <= until)
+    return conditions
+
+
+def _encode(assessment: Assessment) -> dict[str, Any]:
+    basis = {
+        "reasons": encode_reasons(assessment.reasons),
+        "profile": [
+            [each.point, each.chainage_m, each.slip_mm, each.initial_slip_mm, each.noise_mm, each.stale]
+            for each in assessment.profile
+        ],
+        "fit": assessment.fit_detail,
+        "velocities": assessment.velocities_mm_d,
+    }
+    return {name: getattr(assessment, name) for name in FIELDS} | {
+        "level": assessment.level.label,
+        "reasons": [sentence(reason) for reason in assessment.reasons],
+        "basis": zlib.compress(json.dumps(basis, separators=(",", ":")).encode()),
+    }
+
+
+def _decode(row: Row[Any]) -> StoredAssessment:
+    stored = row._asdict()
+    basis = json.loads(zlib.decompress(row.basis))
+    values = {name: stored[name] for name in FIELDS} | {
+        "level": Level.from_label(row.level),
+        "reasons": decode_reasons(basis["reasons"]),
+        "stale_points": tuple(row.stale_points),
+        "profile": tuple(PointSlip(*each) for each in basis["profile"]),
+        "fit_detail": basis["fit"],
+        "velocities_mm_d": basis["velocities"],
+    }
+    return StoredAssessment(Assessment(**values), row.parameter_set, row.program_version)
