@@ -1,7 +1,62 @@
 """`[slopes.movement]`: the rules that need no material parameters."""
 
-from monitor.config.base import Table
+from datetime import timedelta
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from monitor.config.base import Duration, NotNegative, Positive
+from monitor.config.thresholds import FallingLadder, Ladder, LadderTable
 
 
-class MovementSettings(Table):
-    pass
+class RisingLadder(Ladder):
+    """For a positive figure that is worse the higher it is."""
+
+    @model_validator(mode="after")
+    def _rises_toward_red(self) -> Self:
+        if self.blue <= 0:
+            raise ValueError(f"blue ({self.blue:g}) must be above zero")
+        for (worse, high), (milder, low) in pairwise(self.steps()):
+            if high < low:
+                raise ValueError(f"{worse.label} ({high:g}) must not be below {milder.label} ({low:g})")
+        return self
+
+
+class MovementSettings(LadderTable):
+    velocity_mm_d: RisingLadder = RisingLadder(blue=3, yellow=10, orange=50, red=300)
+    # A velocity counts in full once it has lasted this long, and in proportion before that.
+    sustained_for: Duration = timedelta(days=1)
+
+    # A level needs both its angle and its velocity.
+    tangent_angle_deg: RisingLadder = RisingLadder(blue=55, yellow=60, orange=80, red=85)
+    tangent_velocity_mm_d: RisingLadder = RisingLadder(blue=1, yellow=2.5, orange=25, red=200)
+    # The floor on the steady rate that the angle is measured against.
+    least_creep_mm_d: Positive = 0.5
+
+    # A level needs both its time left and its velocity.
+    forecast_days: FallingLadder = FallingLadder(blue=60, yellow=30, orange=10, red=4)
+    forecast_velocity_mm_d: RisingLadder = RisingLadder(blue=1, yellow=2.5, orange=10, red=20)
+    # How many readings must follow the failure curve before a forecast can give red.
+    forecast_readings: Annotated[int, Field(ge=5, le=48)] = 8
+
+    # How many standard errors a velocity must be from zero to count.
+    clear_sigmas: Annotated[float, Field(ge=2, le=20)] = 6.0
+    # The wander that is taken for noise until a point's own has been measured.
+    initial_wander_mm: NotNegative = 25.0
+    # The share by which a figure must recover past its threshold before the level may fall.
+    clear_margin: Annotated[float, Field(ge=0, lt=1)] = 0.2
+
+    @field_validator("tangent_angle_deg")
+    @classmethod
+    def _above_steady_creep(cls, angles: RisingLadder) -> RisingLadder:
+        if angles.blue <= 45 or angles.red > 90:
+            raise ValueError("each angle must be above 45, which is steady creep, and at most 90")
+        return angles
+
+    @field_validator("forecast_days")
+    @classmethod
+    def _before_the_failure(cls, days: FallingLadder) -> FallingLadder:
+        if days.red <= 0:
+            raise ValueError(f"red ({days.red:g}) must be above zero")
+        return days

@@ -1,0 +1,97 @@
+"""The thresholds: which level one point's figures give, and why."""
+
+import math
+from dataclasses import dataclass
+from datetime import timedelta
+
+from alerts.levels import Level
+from alerts.reasons import Reason
+from monitor.config.movement import MovementSettings
+from monitor.movement.forecast import Forecast
+from monitor.movement.velocity import Motion
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    """All that has been measured at one point."""
+
+    point: str
+    motion: Motion
+    last_ms: int
+    interval_d: float
+    onset_ms: int | None
+    forecast: Forecast | None
+
+
+def find_reasons(figures: Figures, settings: MovementSettings, ease: float = 1.0) -> list[Reason]:
+    """The worst level that each rule gives. An `ease` below 1 brings every threshold that much nearer."""
+    found = (rule(figures, settings, ease) for rule in (_forecast, _velocity, _tangent_angle))
+    return [reason for reason in found if reason]
+
+
+def _velocity(figures: Figures, settings: MovementSettings, ease: float) -> Reason | None:
+    motion, point = figures.motion, figures.point
+    for level, threshold in settings.velocity_mm_d.steps():
+        if motion.sustained < threshold * ease:
+            continue
+        if motion.clear and motion.velocity >= threshold:
+            return Reason(
+                "velocity", level, {"point": point, "velocity": motion.velocity, "threshold": threshold}
+            )
+        days = settings.sustained_for / timedelta(days=1)
+        travel = {"travel": motion.sustained * days, "threshold": threshold * days, "hours": 24 * days}
+        return Reason("travel", level, {"point": point, **travel})
+    # A wrong sign would otherwise keep a sliding slope green.
+    if motion.clear and -motion.velocity >= settings.velocity_mm_d.yellow * ease:
+        return Reason("moving_upslope", Level.BLUE, {"point": point, "velocity": -motion.velocity})
+    return None
+
+
+def _tangent_angle(figures: Figures, settings: MovementSettings, ease: float) -> Reason | None:
+    motion = figures.motion
+    if not motion.above_creep:
+        return None
+    angle = math.degrees(math.atan2(motion.velocity, motion.creep * ease))
+    for (level, threshold), (_, least) in zip(
+        settings.tangent_angle_deg.steps(), settings.tangent_velocity_mm_d.steps(), strict=True
+    ):
+        # One step makes a steep angle too, but it is no stage of acceleration.
+        if (
+            angle >= threshold
+            and motion.sustained >= least * ease
+            and (motion.continuing or level < Level.ORANGE)
+        ):
+            values = {
+                "angle": angle,
+                "threshold": threshold,
+                "velocity": motion.velocity,
+                "creep": motion.creep,
+            }
+            return Reason("tangent_angle", level, {"point": figures.point, **values})
+    return None
+
+
+def _forecast(figures: Figures, settings: MovementSettings, ease: float) -> Reason | None:
+    forecast, motion = figures.forecast, figures.motion
+    if forecast is None:
+        return None
+    # A single step can fit the curve. Surges that stop again often do, but seldom for long.
+    if forecast.curved_samples >= settings.forecast_readings:
+        highest = Level.RED
+    else:
+        highest = Level.ORANGE if motion.continuing else Level.YELLOW
+    for (level, days), (_, least) in zip(
+        settings.forecast_days.steps(), settings.forecast_velocity_mm_d.steps(), strict=True
+    ):
+        # The next chance to warn is a reading away.
+        threshold = days + figures.interval_d
+        if level <= highest and forecast.days * ease <= threshold and motion.velocity >= least * ease:
+            values = {"days": forecast.days, "threshold": threshold, "velocity": motion.velocity}
+            if forecast.days < 1:
+                return Reason(
+                    "failure_within_hours",
+                    level,
+                    {"point": figures.point, "hours": 24 * forecast.days, **values},
+                )
+            return Reason("failure_forecast", level, {"point": figures.point, **values})
+    return None

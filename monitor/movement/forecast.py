@@ -1,0 +1,146 @@
+"""The time of failure by Fukuzono's inverse-velocity method.
+
+If 1/v falls along a line to zero at t_f, the displacement is u = a - A ln(t_f - t). That curve is fitted
+to the displacements themselves: differencing and inverting noisy readings would bias the line.
+"""
+
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.movement.velocity import DIFFERENT_SIGMAS, Motion
+from monitor.movement.windows import Floats, Windows
+
+# The curve has three parameters; two more samples are the least that can contradict it.
+_FEWEST_SAMPLES = 5
+_WINDOW_GROWTH = 1.3
+# The latest behaviour says most about the end, so the shortest windows that fit make the forecast.
+_WINDOWS_USED = 4
+_TRIAL_STEPS = np.linspace(0.0, 1.0, 64)
+_MOST_KINKS = 32
+# A forecast reaches at most this many of its window's lengths ahead.
+_FURTHEST_REACH = 3.0
+# Real slopes are not smooth: beyond noise, the curve may miss this share of what a straight line misses.
+_UNEXPLAINED_SHARE = 0.05
+# The rise in chi-square that bounds a 95 % interval.
+_INTERVAL_CHI_SQUARE = 4.0
+# Few slopes follow the law exactly, so the window spans at least this factor either way in time left.
+_LEAST_SPREAD = 1.5
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """Days from the point's last reading."""
+
+    days: float
+    earliest_days: float
+    latest_days: float
+    # The most samples over which the curve fits better than a single change of rate would; else zero.
+    curved_samples: int
+
+
+def forecast_failure(
+    windows: Windows, row: int, motion: Motion, onset: int, sigmas: float
+) -> Forecast | None:
+    """None unless the movement since the onset follows the curve and is not slowing."""
+    count = onset + 1
+    if count < _FEWEST_SAMPLES or _slowing(windows, row, motion, onset):
+        return None
+    age, travel = windows.age_d[row, :count], windows.travel_mm[row, :count]
+    sizes = _window_sizes(count)
+    span = age[sizes - 1]
+    fits = _Fits(age, travel, windows.weight[row, :count, None] * (np.arange(count)[:, None] < sizes))
+
+    soonest = age[1] / 10
+    trials = soonest * (2 * _FURTHEST_REACH * age[-1] / soonest) ** _TRIAL_STEPS
+    misfits = fits.with_shapes(np.log1p(age / trials[:, None]))
+    days, misfit = _minimum(trials, misfits)
+
+    straight = fits.straight
+    freedom = sizes - 3
+    # The bend is how far the readings sag below the line that joins the window's ends.
+    sag = travel[:, None] - age[:, None] * (travel[sizes - 1] / span)
+    bend_mm = (sag * (np.arange(count)[:, None] < sizes)).max(axis=0)
+    fitting = np.flatnonzero(
+        (straight - misfit > sigmas**2)
+        & (bend_mm > windows.wander_mm[row] / 2)
+        & (misfit < freedom + DIFFERENT_SIGMAS * np.sqrt(2 * freedom) + _UNEXPLAINED_SHARE * straight)
+        & (days < _FURTHEST_REACH * span)
+    )
+    if not len(fitting):
+        return None
+
+    used = fitting[:_WINDOWS_USED]
+    best = median(days[used].tolist())
+    allowed = misfit[used] + _INTERVAL_CHI_SQUARE * np.maximum(misfit[used] / freedom[used], 1.0)
+    plausible = [*trials[(misfits[:, used] <= allowed).any(axis=1)].tolist(), *days[used].tolist()]
+    curved = fitting[(fits.with_best_kink() - misfit)[fitting] > _INTERVAL_CHI_SQUARE]
+    return Forecast(
+        days=best,
+        earliest_days=min(*plausible, best / _LEAST_SPREAD),
+        latest_days=max(*plausible, best * _LEAST_SPREAD),
+        curved_samples=int(sizes[curved].max(initial=0)),
+    )
+
+
+def _slowing(windows: Windows, row: int, motion: Motion, onset: int) -> bool:
+    """Whether one of the latest windows is surely slower than a longer one since the onset."""
+    velocity, error = windows.velocity_mm_d[row, :onset], windows.error_mm_d[row, :onset]
+    fastest_behind = np.maximum.accumulate((velocity - error)[::-1])[::-1]
+    return bool((velocity + DIFFERENT_SIGMAS * error < fastest_behind)[: motion.window + 1].any())
+
+
+def _window_sizes(count: int) -> NDArray[np.intp]:
+    sizes = [_FEWEST_SAMPLES]
+    while sizes[-1] < count:
+        sizes.append(min(round(sizes[-1] * _WINDOW_GROWTH), count))
+    return np.array(sizes)
+
+
+def _minimum(trials: Floats, misfits: Floats) -> tuple[Floats, Floats]:
+    """Each window's best trial and its misfit, refined by a parabola through the nearest three."""
+    columns = np.arange(misfits.shape[1])
+    best = np.minimum(np.maximum(misfits.argmin(axis=0), 1), len(trials) - 2)
+    before, at, after = misfits[best - 1, columns], misfits[best, columns], misfits[best + 1, columns]
+    slope, curvature = (after - before) / 2, before - 2 * at + after
+    shift = np.minimum(np.maximum(-slope / np.maximum(curvature, 1e-12), -1.0), 1.0)
+    lowest = at + shift * (slope + shift * curvature / 2)
+    return trials[best] * (trials[1] / trials[0]) ** shift, np.maximum(lowest, 0.0)
+
+
+class _Fits:
+    """Weighted least squares over several windows at once. Every result is a chi-square for each window."""
+
+    def __init__(self, age: Floats, travel: Floats, weights: Floats) -> None:
+        self._age, self._weights = age, weights
+        self._total = weights.sum(axis=0)
+        centred_age = age[:, None] - age @ weights / self._total
+        centred_travel = travel[:, None] - travel @ weights / self._total
+        self._weighted_age, self._weighted_travel = weights * centred_age, weights * centred_travel
+        self._age_spread = age @ self._weighted_age
+        self._constant = travel @ self._weighted_travel
+        self._velocity = age @ self._weighted_travel / self._age_spread
+        self.straight: Floats = self._constant - self._velocity**2 * self._age_spread
+
+    def with_shapes(self, shapes: Floats) -> Floats:
+        """Of a constant plus a multiple of one shape, for each row of `shapes`."""
+        return np.asarray(self._constant - (shapes @ self._weighted_travel) ** 2 / self._spread(shapes))
+
+    def with_best_kink(self) -> Floats:
+        """Of two straight lines that meet: a slope that changed its rate once, or made one step."""
+        between = (self._age[1:-1] + self._age[2:]) / 2
+        kinks = np.sort(np.concatenate((self._age[1:-1], between)))
+        kinks = kinks[np.unique(np.geomspace(1, len(kinks), _MOST_KINKS).astype(int)) - 1]
+        shapes = np.minimum(self._age, kinks[:, None])
+        along_age = shapes @ self._weighted_age
+        spread = self._spread(shapes)
+        own_spread = spread - along_age**2 / self._age_spread
+        # A kink at or before a window's start is just its straight line.
+        own_spread[own_spread < 1e-9 * spread] = np.inf
+        gain = (shapes @ self._weighted_travel - self._velocity * along_age) ** 2 / own_spread
+        return np.asarray(self.straight - gain.max(axis=0))
+
+    def _spread(self, shapes: Floats) -> Floats:
+        return np.asarray(shapes**2 @ self._weights - (shapes @ self._weights) ** 2 / self._total)

@@ -1,0 +1,107 @@
+"""Straight lines through every trailing window of every point, fitted all at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.config.movement import MovementSettings
+from monitor.series.view import PointView
+from monitor.times import DAY_MS
+
+Floats = NDArray[np.float64]
+
+# Real noise is correlated: a mean of more readings than this is trusted no further.
+_MOST_INDEPENDENT_READINGS = 16
+# Within a day, movement must exceed the ordinary daily range by this factor.
+_RANGE_FACTOR = 1.5
+
+
+@dataclass(frozen=True, slots=True)
+class Windows:
+    """A row for each point and a column for each sample, newest first.
+
+    Window j runs from the newest sample to sample j + 1. Short rows are padded with their oldest sample
+    at no weight, so that their last window repeats.
+    """
+
+    samples: list[int]
+    age_d: Floats
+    # How far the point has moved since the sample.
+    travel_mm: Floats
+    # One over the sample's variance.
+    weight: Floats
+    # For each point: the noise of one reading, and the wander that no averaging within a day removes.
+    noise_mm: Floats
+    wander_mm: Floats
+    # For each window.
+    velocity_mm_d: Floats
+    error_mm_d: Floats
+    # For each point: the line through the older half of its record.
+    creep_mm_d: Floats
+    creep_error_mm_d: Floats
+
+
+def fit_windows(
+    points: Sequence[PointView], stated_noise_mm: Sequence[float], settings: MovementSettings
+) -> Windows:
+    """Every point must have two samples or more."""
+    samples = [point.track.shape[1] for point in points]
+    tracks = np.zeros((3, len(points), max(samples)))
+    for row, (point, count) in enumerate(zip(points, samples, strict=True)):
+        tracks[:, row, :count] = point.track
+        if count < tracks.shape[2]:
+            tracks[:2, row, count:] = point.track[:2, -1:]
+    age_d = (tracks[0, :, :1] - tracks[0]) / DAY_MS
+    travel_mm = tracks[1, :, :1] - tracks[1]
+
+    noise_mm, least_mm, wander_mm, fades_after_d = np.array(
+        [_noise(point, stated, settings) for point, stated in zip(points, stated_noise_mm, strict=True)]
+    ).T[:, :, None]
+    weight = np.minimum(tracks[2] / noise_mm**2, least_mm**-2)
+    weighted_age = weight * age_d
+    sums = np.array(
+        [weight, weighted_age, weight * travel_mm, weighted_age * age_d, weighted_age * travel_mm]
+    )
+    sums = sums.cumsum(axis=2)
+
+    def lines(sums: Floats, span_d: Floats) -> tuple[Floats, Floats]:
+        mean_age = sums[1] / sums[0]
+        spread = sums[3] - mean_age * sums[1]
+        # A daily swing tilts a line less and less as the window takes in more whole days.
+        tilt = wander_mm / settings.clear_sigmas / (span_d * np.maximum(span_d / fades_after_d, 1.0))
+        spread = np.maximum(spread, 1e-30)
+        return (sums[4] - mean_age * sums[2]) / spread, np.maximum(1 / np.sqrt(spread), tilt)
+
+    velocity, error = lines(sums[:, :, 1:], age_d[:, 1:])
+    rows = np.arange(len(points))
+    middle = np.minimum((age_d >= age_d[:, -1:] / 2).argmax(axis=1), np.array(samples) - 2)
+    older = sums[:, :, -1] - sums[:, rows, middle - 1] * (middle > 0)
+    creep, creep_error = lines(older[:, :, None], age_d[:, -1:] - age_d[rows, middle, None])
+    return Windows(
+        samples=samples,
+        age_d=age_d,
+        travel_mm=travel_mm,
+        weight=weight,
+        noise_mm=noise_mm[:, 0],
+        wander_mm=wander_mm[:, 0],
+        velocity_mm_d=velocity,
+        error_mm_d=error,
+        creep_mm_d=creep[:, 0],
+        creep_error_mm_d=creep_error[:, 0],
+    )
+
+
+def _noise(
+    point: PointView, stated_mm: float, settings: MovementSettings
+) -> tuple[float, float, float, float]:
+    """The noise of a reading, the least noise of a mean, the wander, and the days after which it fades."""
+    daily = point.daily
+    noise_mm = max(stated_mm, point.scatter_mm or 0.0, daily.scatter_mm)
+    least_mm = max(daily.scatter_mm, noise_mm / _MOST_INDEPENDENT_READINGS**0.5)
+    if point.scatter_mm is None:
+        # With so few readings, nothing says that the wander is a daily one.
+        return noise_mm, least_mm, settings.initial_wander_mm, np.inf
+    wander_mm = settings.initial_wander_mm if daily.range_mm is None else _RANGE_FACTOR * daily.range_mm
+    return noise_mm, least_mm, wander_mm, 1.0

@@ -1,0 +1,155 @@
+"""A slope's readings, arranged so that the view at any moment is small and quick to take.
+
+For a view at T, a point's history must hold every reading of whole UTC days, reaching back from its last
+usable reading by at least RECENT_DAYS days before that reading's day and by at least RECENT_READINGS usable
+readings, and the OLDER_DAYS latest day summaries before those. Whatever else it holds, earlier or later,
+changes no bit of the view: that is why a back-test gives exactly what the daemon gave.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from monitor.conditioning.neighbours import Waiting, confirm_by_neighbours
+from monitor.series.days import summarise_days
+from monitor.series.flags import Flag
+from monitor.series.records import Readings
+from monitor.series.scatter import STENCIL, daily_noise, departures, scatter
+from monitor.series.view import DailyNoise, PointView, Track, View
+from monitor.times import DAY_MS, HOUR_MS, MINUTE_MS
+
+RECENT_DAYS = 3
+RECENT_READINGS = 48
+OLDER_DAYS = 90
+
+# Behind the single readings come means over bins of these widths, each reaching this far back.
+_BINS_MS = ((MINUTE_MS, 30 * MINUTE_MS), (10 * MINUTE_MS, 4 * HOUR_MS), (HOUR_MS, (RECENT_DAYS + 1) * DAY_MS))
+_INTERVAL_READINGS = 12
+
+
+class _Bins:
+    """Means over bins aligned to the epoch, so that none depends on where the record starts."""
+
+    def __init__(self, time_ms: NDArray[np.int64], value_mm: NDArray[np.float64], width_ms: int) -> None:
+        number, into_ms = np.divmod(time_ms, width_ms)
+        edges = np.concatenate(([0], np.flatnonzero(number[1:] != number[:-1]) + 1, [len(number)]))
+        first, count = edges[:-1], edges[1:] - edges[:-1]
+        self.width_ms = width_ms
+        self.start_ms = number[first] * width_ms
+        mean_ms = self.start_ms + np.add.reduceat(into_ms, first) // count
+        self.track: Track = np.array([mean_ms, np.add.reduceat(value_mm, first) / count, count])
+
+    def between(self, start_ms: int, end_ms: int) -> Track:
+        """The bins that lie wholly within the period."""
+        first = self.start_ms.searchsorted(start_ms)
+        return self.track[:, first : self.start_ms.searchsorted(end_ms - self.width_ms, "right")]
+
+
+class PointHistory:
+    def __init__(self, readings: Readings, older_days: NDArray[Any]) -> None:
+        flag = readings["flag"]
+        good = flag == Flag.GOOD.value
+        self._time_ms = readings["time_ms"][good]
+        self._known_ms = readings["known_ms"][good]
+        self._bridge_mm = readings["bridge_mm"][good]
+        value_mm = readings["displacement_mm"][good] + self._bridge_mm
+        self._singles: Track = np.array([self._time_ms, value_mm, np.ones(len(value_mm))])
+        self._departures_mm = departures(self._time_ms, value_mm)
+        self._bins = [_Bins(self._time_ms, value_mm, width) for width, _ in _BINS_MS] if good.any() else []
+
+        days = summarise_days(readings)
+        if len(days) and len(older_days):
+            days = np.concatenate((older_days[older_days["day"] < days["day"][0]], days), dtype=days.dtype)
+        self._days = days
+        self._day_numbers = np.ascontiguousarray(days["day"], np.int64)
+        self._day_track: Track = np.array([days["time_ms"], days["slip_mm"], days["count"]], np.float64)
+        self._daily: tuple[int, DailyNoise] | None = None
+
+        waited = (readings["known_ms"] > readings["time_ms"]) & (good | (flag >= Flag.UNCONFIRMED.value))
+        self._waited_ms = readings["time_ms"][waited]
+        self._waited_until_ms = readings["known_ms"][waited]
+        self._waited_mm = readings["displacement_mm"][waited]
+
+    def view(self, at_ms: int) -> PointView | None:
+        """None before the first usable reading."""
+        end = int(self._known_ms.searchsorted(at_ms, "right"))
+        if not end:
+            return None
+        first = max(end - RECENT_READINGS, 0)
+        last_ms, last_mm = int(self._time_ms[end - 1]), float(self._singles[1, end - 1])
+        bridge_mm = float(self._bridge_mm[end - 1])
+        times = self._time_ms[max(end - _INTERVAL_READINGS, 0) : end]
+        gaps = sorted((times[1:] - times[:-1]).tolist())
+        waiting = self.waiting(at_ms)
+        return PointView(
+            last_ms=last_ms,
+            last_mm=last_mm,
+            interval_ms=gaps[len(gaps) // 2] if gaps else None,
+            # The waiting reading's own bridge may depend on what follows it.
+            waiting_jump_mm=waiting[1] + bridge_mm - last_mm if waiting else None,
+            bridge_mm=bridge_mm,
+            track=self._track(first, end, last_ms),
+            scatter_mm=scatter(self._departures_mm[first : max(end - STENCIL + 1, 0)]),
+            daily=self._daily_noise(last_ms // DAY_MS),
+        )
+
+    def waiting(self, at_ms: int) -> tuple[int, float] | None:
+        """The time and displacement of the latest reading that is still unconfirmed."""
+        latest = int(self._waited_ms.searchsorted(at_ms, "right")) - 1
+        if latest < 0 or self._waited_until_ms[latest] <= at_ms:
+            return None
+        return int(self._waited_ms[latest]), float(self._waited_mm[latest])
+
+    def _track(self, first: int, end: int, last_ms: int) -> Track:
+        """Each coarser part ends before the finer one starts; the bin that they would share is left out."""
+        parts = [self._singles[:, first:end]]
+        reached_ms = int(self._time_ms[first])
+        recent_ms = (last_ms // DAY_MS - RECENT_DAYS) * DAY_MS
+        for bins, (width_ms, reach_ms) in zip(self._bins, _BINS_MS, strict=True):
+            start_ms = max((last_ms - reach_ms) // width_ms * width_ms, recent_ms)
+            if start_ms < reached_ms:
+                parts.append(bins.between(start_ms, reached_ms))
+                reached_ms = start_ms
+        days = int(self._day_numbers.searchsorted(reached_ms // DAY_MS))
+        parts.append(self._day_track[:, max(days - OLDER_DAYS, 0) : days])
+        return np.concatenate(parts[::-1], axis=1)[:, ::-1]
+
+    def _daily_noise(self, today: int) -> DailyNoise:
+        if self._daily is None or self._daily[0] != today:
+            end = int(self._day_numbers.searchsorted(today))
+            starts_ms = range((today - RECENT_DAYS) * DAY_MS, today * DAY_MS, DAY_MS)
+            hours = [self._bins[-1].between(start_ms, start_ms + DAY_MS) for start_ms in starts_ms]
+            self._daily = today, daily_noise(self._days[max(end - OLDER_DAYS, 0) : end], hours)
+        return self._daily[1]
+
+
+class SlopeHistory:
+    def __init__(self, points: Mapping[str, PointHistory]) -> None:
+        self._points = dict(points)
+
+    def view(self, at_ms: int) -> View:
+        """The points as they were known at that moment, with the jumps that neighbours confirm."""
+        points = {name: view for name, history in self._points.items() if (view := history.view(at_ms))}
+        jumps = {
+            name: Waiting(waiting[0], view.waiting_jump_mm, view.interval_ms or waiting[0] - view.last_ms)
+            for name, view in points.items()
+            if view.waiting_jump_mm is not None and (waiting := self._points[name].waiting(at_ms))
+        }
+        for name in confirm_by_neighbours(jumps) if jumps else ():
+            points[name] = _with_jump(points[name], jumps[name])
+        return View(at_ms, points)
+
+
+def _with_jump(view: PointView, jump: Waiting) -> PointView:
+    value_mm = view.last_mm + jump.jump_mm
+    return replace(
+        view,
+        last_ms=jump.time_ms,
+        last_mm=value_mm,
+        interval_ms=jump.interval_ms,
+        waiting_jump_mm=None,
+        track=np.concatenate(([[jump.time_ms], [value_mm], [1.0]], view.track), axis=1),
+    )

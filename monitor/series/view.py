@@ -1,0 +1,42 @@
+"""What was known about a slope's points at one moment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Three rows (time in ms, displacement in mm, number of readings averaged) and a column for each sample.
+Track = NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True)
+class DailyNoise:
+    """What a point does on an ordinary day besides following its trend."""
+
+    # Of the daily means about a smooth curve: the noise that averaging does not remove.
+    scatter_mm: float
+    # From a day's lowest reading to its highest. None until a few days have been seen.
+    range_mm: float | None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PointView:
+    last_ms: int
+    last_mm: float
+    # The typical recent spacing; None with one reading.
+    interval_ms: int | None
+    # From the last usable reading to a later one that is still unconfirmed.
+    waiting_jump_mm: float | None
+    bridge_mm: float
+    # Newest first: single readings, then means over ever longer bins.
+    track: Track
+    # Of the recent readings about a smooth curve. None while there are too few to tell.
+    scatter_mm: float | None
+    daily: DailyNoise
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class View:
+    at_ms: int
+    # Only the points that have a usable reading.
+    points: dict[str, PointView]
