@@ -18,7 +18,7 @@ SENTENCES: dict[str, tuple[str, str]] = {
         "预测 {days:.1f} 天后失稳（不足 {threshold:.0f} 天），测点 {point} 位移速率 {velocity:.1f} mm/d",
     ),
     "failure_within_hours": (
-        "failure forecast in {hours:.1f} h (under {threshold:.0f} days) at {point}, moving {velocity:.0f} mm/d",
+        "failure forecast in {hours:.1f} h (under {threshold:.0f} d) at {point}, moving {velocity:.0f} mm/d",
         "预测 {hours:.1f} 小时后失稳（不足 {threshold:.0f} 天），测点 {point} 位移速率 {velocity:.0f} mm/d",
     ),
     "moving_upslope": (

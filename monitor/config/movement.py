@@ -37,8 +37,9 @@ class MovementSettings(LadderTable):
     # A level needs both its time left and its velocity.
     forecast_days: FallingLadder = FallingLadder(blue=60, yellow=30, orange=10, red=4)
     forecast_velocity_mm_d: RisingLadder = RisingLadder(blue=1, yellow=2.5, orange=10, red=20)
-    # How many readings must follow the failure curve before a forecast can give red.
-    forecast_readings: Annotated[int, Field(ge=5, le=48)] = 8
+    # For red, this many readings must have followed the failure curve, or the point must be this fast.
+    forecast_readings: Annotated[int, Field(ge=5, le=48)] = 16
+    forecast_fast_mm_d: Positive = 150.0
 
     # How many standard errors a velocity must be from zero to count.
     clear_sigmas: Annotated[float, Field(ge=2, le=20)] = 6.0

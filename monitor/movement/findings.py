@@ -76,7 +76,8 @@ def _forecast(figures: Figures, settings: MovementSettings, ease: float) -> Reas
     if forecast is None:
         return None
     # A single step can fit the curve. Surges that stop again often do, but seldom for long.
-    if forecast.curved_samples >= settings.forecast_readings:
+    fast = motion.continuing and motion.velocity >= settings.forecast_fast_mm_d * ease
+    if fast or forecast.curved_samples >= settings.forecast_readings:
         highest = Level.RED
     else:
         highest = Level.ORANGE if motion.continuing else Level.YELLOW

@@ -10,16 +10,19 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.movement.velocity import DIFFERENT_SIGMAS, Motion
-from monitor.movement.windows import Floats, Windows
+from monitor.movement.velocity import Motion
+from monitor.movement.windows import DOUBT_SIGMAS, Floats, Windows
 
 # The curve has three parameters; two more samples are the least that can contradict it.
 _FEWEST_SAMPLES = 5
 _WINDOW_GROWTH = 1.3
 # The latest behaviour says most about the end, so the shortest windows that fit make the forecast.
 _WINDOWS_USED = 4
-_TRIAL_STEPS = np.linspace(0.0, 1.0, 64)
-_MOST_KINKS = 32
+_TRIAL_STEPS = np.linspace(0.0, 1.0, 56)
+# Where a change of rate is tried, in samples back: close together at first, where a step would be.
+_KINK_PLACES = np.concatenate((np.arange(1, 8, 0.5), 8 * 1.15 ** np.arange(26)))
+# The window also holds the forecasts of these exponents of Voight's law, if they fit. Fukuzono's is 2.
+_OTHER_EXPONENTS = (1.6, 2.4)
 # A forecast reaches at most this many of its window's lengths ahead.
 _FURTHEST_REACH = 3.0
 # Real slopes are not smooth: beyond noise, the curve may miss this share of what a straight line misses.
@@ -45,28 +48,31 @@ def forecast_failure(
     windows: Windows, row: int, motion: Motion, onset: int, sigmas: float
 ) -> Forecast | None:
     """None unless the movement since the onset follows the curve and is not slowing."""
-    count = onset + 1
-    if count < _FEWEST_SAMPLES or _slowing(windows, row, motion, onset):
+    count = max(onset + 1, _FEWEST_SAMPLES)
+    if onset < 2 or count > windows.samples[row] or _slowing(windows, row, motion, onset):
         return None
     age, travel = windows.age_d[row, :count], windows.travel_mm[row, :count]
     sizes = _window_sizes(count)
+    within = np.arange(count)[:, None] < sizes
     span = age[sizes - 1]
-    fits = _Fits(age, travel, windows.weight[row, :count, None] * (np.arange(count)[:, None] < sizes))
+    # How far the readings sag below the line that joins a window's ends: a daily swing sags too.
+    bent = ((travel[:, None] - age[:, None] * (travel[sizes - 1] / span)) * within).max(axis=0)
+    fits = _Fits(age, travel, windows.weight[row, :count, None] * within)
+    freedom = sizes - 3
+    possible = (bent > windows.wander_mm[row] / 2) & (fits.straight > sigmas**2 + freedom / 2)
+    if not possible.any():
+        return None
 
     soonest = age[1] / 10
     trials = soonest * (2 * _FURTHEST_REACH * age[-1] / soonest) ** _TRIAL_STEPS
-    misfits = fits.with_shapes(np.log1p(age / trials[:, None]))
+    logs = np.log1p(age / trials[:, None])
+    misfits = fits.with_shapes(logs)
     days, misfit = _minimum(trials, misfits)
-
-    straight = fits.straight
-    freedom = sizes - 3
-    # The bend is how far the readings sag below the line that joins the window's ends.
-    sag = travel[:, None] - age[:, None] * (travel[sizes - 1] / span)
-    bend_mm = (sag * (np.arange(count)[:, None] < sizes)).max(axis=0)
+    noise_allows = freedom + DOUBT_SIGMAS * np.sqrt(2 * freedom)
     fitting = np.flatnonzero(
-        (straight - misfit > sigmas**2)
-        & (bend_mm > windows.wander_mm[row] / 2)
-        & (misfit < freedom + DIFFERENT_SIGMAS * np.sqrt(2 * freedom) + _UNEXPLAINED_SHARE * straight)
+        possible
+        & (fits.straight - misfit > sigmas**2)
+        & (misfit < noise_allows + _UNEXPLAINED_SHARE * fits.straight)
         & (days < _FURTHEST_REACH * span)
     )
     if not len(fitting):
@@ -74,22 +80,23 @@ def forecast_failure(
 
     used = fitting[:_WINDOWS_USED]
     best = median(days[used].tolist())
-    allowed = misfit[used] + _INTERVAL_CHI_SQUARE * np.maximum(misfit[used] / freedom[used], 1.0)
-    plausible = [*trials[(misfits[:, used] <= allowed).any(axis=1)].tolist(), *days[used].tolist()]
+    allowed = misfit + _INTERVAL_CHI_SQUARE * np.maximum(misfit / freedom, 1.0)
+    plausible = days[used].tolist() + trials[(misfits <= allowed)[:, used].any(axis=1)].tolist()
+    for exponent in _OTHER_EXPONENTS:
+        # Under Voight's law the displacement is a power of the time left.
+        powers = np.expm1(logs * ((exponent - 2) / (exponent - 1)))
+        other_days, other_misfit = _minimum(trials, fits.with_shapes(powers))
+        plausible += other_days[used][(other_misfit <= allowed)[used]].tolist()
+    plausible += [best / _LEAST_SPREAD, best * _LEAST_SPREAD]
     curved = fitting[(fits.with_best_kink() - misfit)[fitting] > _INTERVAL_CHI_SQUARE]
-    return Forecast(
-        days=best,
-        earliest_days=min(*plausible, best / _LEAST_SPREAD),
-        latest_days=max(*plausible, best * _LEAST_SPREAD),
-        curved_samples=int(sizes[curved].max(initial=0)),
-    )
+    return Forecast(best, min(plausible), max(plausible), int(sizes[curved].max(initial=0)))
 
 
 def _slowing(windows: Windows, row: int, motion: Motion, onset: int) -> bool:
     """Whether one of the latest windows is surely slower than a longer one since the onset."""
-    velocity, error = windows.velocity_mm_d[row, :onset], windows.error_mm_d[row, :onset]
-    fastest_behind = np.maximum.accumulate((velocity - error)[::-1])[::-1]
-    return bool((velocity + DIFFERENT_SIGMAS * error < fastest_behind)[: motion.window + 1].any())
+    velocity = windows.velocity_mm_d[row, :onset]
+    fastest_behind = np.maximum.accumulate((velocity - windows.error_mm_d[row, :onset])[::-1])[::-1]
+    return bool((velocity + windows.doubt_mm_d[row, :onset] < fastest_behind)[: motion.window + 1].any())
 
 
 def _window_sizes(count: int) -> NDArray[np.intp]:
@@ -130,9 +137,8 @@ class _Fits:
 
     def with_best_kink(self) -> Floats:
         """Of two straight lines that meet: a slope that changed its rate once, or made one step."""
-        between = (self._age[1:-1] + self._age[2:]) / 2
-        kinks = np.sort(np.concatenate((self._age[1:-1], between)))
-        kinks = kinks[np.unique(np.geomspace(1, len(kinks), _MOST_KINKS).astype(int)) - 1]
+        samples = np.arange(len(self._age))
+        kinks = np.interp(_KINK_PLACES[samples[-1] > _KINK_PLACES], samples, self._age)
         shapes = np.minimum(self._age, kinks[:, None])
         along_age = shapes @ self._weighted_age
         spread = self._spread(shapes)

@@ -1,39 +1,46 @@
-"""What one point's evidence is worth when the others show nothing."""
+"""What one point's evidence is worth when no other bears it out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from alerts.levels import Level
 from alerts.reasons import Reason
 from monitor.movement.findings import Figures
+from monitor.times import DAY_MS
 
-# Points on one sliding mass move at different rates, but not by more than this factor.
-_SAME_MOVEMENT_FACTOR = 5.0
+# A neighbour bears a point out if it moves at least this share as fast.
+_SUPPORTING_SHARE = 0.25
 
 
 def weigh_by_neighbours(
-    figures: Figures, reasons: Sequence[Reason], witnesses: Mapping[str, Figures]
+    figures: Figures, reasons: list[Reason], points: Iterable[Figures], stale: frozenset[str]
 ) -> list[Reason]:
-    """The reasons, one level lower where neither a neighbour nor the point's further readings bear them out.
-
-    `witnesses` are the points that are still reporting. With none besides this one, nothing is lowered.
-    """
-    others = [other.motion for other in witnesses.values() if other is not figures]
-    least = figures.motion.sustained / _SAME_MOVEMENT_FACTOR
-    if not others or any(other.sustained > 0 and other.sustained >= least for other in others):
-        return list(reasons)
-    weighed = [reason if _stands_alone(figures, reason) else _lowered(reason) for reason in reasons]
+    """The reasons, lowered where neither a neighbour nor the point's own further readings confirm them."""
+    others = [other.motion for other in points if _is_witness(other, figures, stale)]
+    least = figures.motion.sustained * _SUPPORTING_SHARE
+    if any(other.sustained > 0 and other.sustained >= least for other in others):
+        return reasons
+    weighed = (_unsupported(figures, reason, contradicted=bool(others)) for reason in reasons)
     return [reason for reason in weighed if reason.level > Level.GREEN]
 
 
-def _stands_alone(figures: Figures, reason: Reason) -> bool:
-    """A block can fail by itself, so movement that goes on from reading to reading needs no neighbour."""
+def _is_witness(other: Figures, figures: Figures, stale: frozenset[str]) -> bool:
+    """A lost point can speak only of another that was lost with it."""
+    if other.point not in stale:
+        return other is not figures
+    together = abs(other.last_ms - figures.last_ms) <= max(figures.interval_d, 1.0) * DAY_MS
+    return other is not figures and figures.point in stale and together
+
+
+def _unsupported(figures: Figures, reason: Reason, *, contradicted: bool) -> Reason:
     if reason.code == "moving_upslope":
-        return True
+        return reason
+    if figures.motion.one_reading:
+        # A spike too small for the quality checks to hold back: the next reading will tell.
+        return replace(reason, level=Level.GREEN if reason.level < Level.ORANGE else Level(reason.level - 1))
+    # A block can fail by itself, so movement that goes on from reading to reading needs no neighbour.
     # A few millimetres a day above the usual is within what one instrument's drift can do.
     slight = reason.code == "tangent_angle" and reason.level < Level.ORANGE
-    return figures.motion.continuing and not slight
-
-
-def _lowered(reason: Reason) -> Reason:
-    return replace(reason, level=Level(reason.level - 1))
+    if contradicted and (slight or not figures.motion.continuing):
+        return replace(reason, level=Level(reason.level - 1))
+    return reason

@@ -25,7 +25,6 @@ def assess_movement(
 ) -> Movement:
     """Each point is judged as of its own last reading, so a stale point's last verdict stands."""
     measured = _measure(view, noise_mm, stale, settings)
-    fresh = {name: figures for name, figures in measured.items() if name not in stale}
     points = dict.fromkeys(view.points, PointMovement())
     reasons: list[Reason] = []
     holding = Level.GREEN
@@ -34,7 +33,7 @@ def assess_movement(
         own = find_reasons(figures, settings) if eased else []
         holding = max(holding, _worst(eased))
         if own:
-            reasons += weigh_by_neighbours(figures, own, fresh)
+            reasons += weigh_by_neighbours(figures, own, measured.values(), stale)
         motion, window = figures.motion, _failure_window(figures, view.at_ms, stale)
         points[name] = PointMovement(
             velocity_mm_d=motion.velocity,
@@ -46,7 +45,8 @@ def assess_movement(
         )
 
     # While any point reports, the slope's figures are those of the present.
-    current = fresh.values() if view.points.keys() - stale else measured.values()
+    all_stale = view.points.keys() <= stale
+    current = [figures for name, figures in measured.items() if all_stale or name not in stale]
     velocity, angle = _velocity_and_angle(current)
     earliest, failure, latest = _combined_window(current, points, view.at_ms, stale)
     onsets = [figures.onset_ms for figures in current if figures.onset_ms is not None]

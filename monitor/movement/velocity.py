@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.config.movement import MovementSettings
-from monitor.movement.windows import Windows
+from monitor.movement.windows import Floats, Windows
 
-# Standard errors by which two velocities must differ to be called different.
-DIFFERENT_SIGMAS = 3.0
-# Many windows are compared to find a stop, so chance gets more tries.
-_STOPPED_SIGMAS = 4.0
+Mask = NDArray[np.bool_]
+
+# Many windows are compared to find a stop, so chance gets more tries than the usual doubt allows for.
+_STOPPED_DOUBTS = 4 / 3
 # A window that has only just become clear overstates the velocity. It is lengthened until the velocity is
 # known to a tenth, as long as that does not change the velocity by more than chance would.
 _PRECISE_SIGMAS = 10.0
-_UNCHANGED_SIGMAS = 2.0
+_UNCHANGED_DOUBTS = 2 / 3
 
 
 class Motion(NamedTuple):
@@ -35,8 +35,10 @@ class Motion(NamedTuple):
     # The slowest of the trailing windows, and whether the velocity is surely above that.
     slowest: float
     quickening: bool
-    # Whether the movement is still clear without its largest single step.
+    # Whether the movement is still clear without its largest single step, and if not, whether that step
+    # is the newest reading.
     continuing: bool
+    one_reading: bool
 
     @property
     def tangent_angle_deg(self) -> float | None:
@@ -51,7 +53,7 @@ def measure_motion(windows: Windows, settings: MovementSettings) -> list[Motion]
     sigmas = windows.velocity_mm_d / windows.error_mm_d
     window, clear = _choose_windows(windows, np.abs(sigmas), settings.clear_sigmas)
     share = np.minimum(windows.age_d[:, 1:] / sustain_d, 1.0)
-    velocity, error = windows.velocity_mm_d[rows, window], windows.error_mm_d[rows, window]
+    velocity, doubt = windows.velocity_mm_d[rows, window], windows.doubt_mm_d[rows, window]
     spread_out = velocity * share[rows, window]
 
     # Whatever the point is doing now, how far it went within `sustained_for` counts. A line overshoots
@@ -73,43 +75,42 @@ def measure_motion(windows: Windows, settings: MovementSettings) -> list[Motion]
         window,
         sustained,
         creep,
-        clear & (velocity - creep > DIFFERENT_SIGMAS * np.hypot(error, windows.creep_error_mm_d)),
+        clear & (velocity - creep > np.hypot(doubt, windows.creep_doubt_mm_d)),
         slowest,
-        clear & (velocity - DIFFERENT_SIGMAS * error > np.maximum(slowest, 0.0)),
-        _continuing(windows, np.maximum(window, recent.sum(axis=1) - 1), settings.clear_sigmas),
+        clear & (velocity - doubt > np.maximum(slowest, 0.0)),
+        *_steps(windows, np.maximum(window, recent.sum(axis=1) - 1), settings.clear_sigmas),
     )
     return list(map(Motion._make, zip(*(column.tolist() for column in columns), strict=True)))
 
 
-def _choose_windows(
-    windows: Windows, sigmas: NDArray[np.float64], clear_sigmas: float
-) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+def _choose_windows(windows: Windows, sigmas: Floats, clear_sigmas: float) -> tuple[NDArray[np.intp], Mask]:
     """Each point's window, and whether it is clear. If none is, the longest that fits the present."""
-    velocity, error = windows.velocity_mm_d, windows.error_mm_d
+    velocity, doubt = windows.velocity_mm_d, windows.doubt_mm_d
     rows, count = np.arange(len(velocity)), velocity.shape[1]
     # A window that the shorter ones contradict describes a movement that is over.
-    doubt = _STOPPED_SIGMAS * error
-    over = (velocity > np.minimum.accumulate(velocity + doubt, axis=1)) | (
-        velocity < np.maximum.accumulate(velocity - doubt, axis=1)
+    margin = _STOPPED_DOUBTS * doubt
+    over = (velocity > np.minimum.accumulate(velocity + margin, axis=1)) | (
+        velocity < np.maximum.accumulate(velocity - margin, axis=1)
     )
     first_over, first_clear = _first(over), _first(sigmas >= clear_sigmas)
     clear = first_clear < first_over
     start = np.minimum(first_clear, count - 1)
-    changed = np.abs(velocity - velocity[rows, start, None]) > _UNCHANGED_SIGMAS * error[rows, start, None]
+    changed = np.abs(velocity - velocity[rows, start, None]) > _UNCHANGED_DOUBTS * doubt[rows, start, None]
     first_changed = _first(changed & (np.arange(count) > start[:, None]))
     lengthened = np.minimum(first_changed - 1, _first(sigmas >= max(_PRECISE_SIGMAS, clear_sigmas)))
     return np.where(clear, lengthened, first_over - 1), clear
 
 
-def _first(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _first(mask: Mask) -> NDArray[np.intp]:
     """The first true column of each row, or the number of columns."""
     return np.where(mask.any(axis=1), mask.argmax(axis=1), mask.shape[1])
 
 
-def _continuing(windows: Windows, window: NDArray[np.intp], clear_sigmas: float) -> NDArray[np.bool_]:
-    """Judged over the window, or over three intervals if it is shorter."""
+def _steps(windows: Windows, window: NDArray[np.intp], clear_sigmas: float) -> tuple[Mask, Mask]:
+    """`continuing` and `one_reading`, judged over the window, or over three intervals if it is shorter."""
     travel_mm = windows.travel_mm
     rows = np.arange(len(travel_mm))
     window = np.minimum(np.maximum(window, 2), travel_mm.shape[1] - 2)
     largest_mm = np.maximum.accumulate(travel_mm[:, 1:] - travel_mm[:, :-1], axis=1)[rows, window]
-    return np.asarray(travel_mm[rows, window + 1] - largest_mm > clear_sigmas * windows.noise_mm)
+    continuing = travel_mm[rows, window + 1] - largest_mm > clear_sigmas * windows.noise_mm
+    return continuing, ~continuing & (travel_mm[:, 1] >= largest_mm)

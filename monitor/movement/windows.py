@@ -12,6 +12,8 @@ from monitor.times import DAY_MS
 
 Floats = NDArray[np.float64]
 
+# Standard errors by which two figures must differ to be called different.
+DOUBT_SIGMAS = 3.0
 # Real noise is correlated: a mean of more readings than this is trusted no further.
 _MOST_INDEPENDENT_READINGS = 16
 # Within a day, movement must exceed the ordinary daily range by this factor.
@@ -35,12 +37,13 @@ class Windows:
     # For each point: the noise of one reading, and the wander that no averaging within a day removes.
     noise_mm: Floats
     wander_mm: Floats
-    # For each window.
+    # For each window: the velocity, its standard error, and the most by which noise may have changed it.
     velocity_mm_d: Floats
     error_mm_d: Floats
+    doubt_mm_d: Floats
     # For each point: the line through the older half of its record.
     creep_mm_d: Floats
-    creep_error_mm_d: Floats
+    creep_doubt_mm_d: Floats
 
 
 def fit_windows(
@@ -56,9 +59,10 @@ def fit_windows(
     age_d = (tracks[0, :, :1] - tracks[0]) / DAY_MS
     travel_mm = tracks[1, :, :1] - tracks[1]
 
-    noise_mm, least_mm, wander_mm, fades_after_d = np.array(
+    noise_mm, daily_mm, wander_mm, fades_until_d = np.array(
         [_noise(point, stated, settings) for point, stated in zip(points, stated_noise_mm, strict=True)]
     ).T[:, :, None]
+    least_mm = np.maximum(daily_mm, noise_mm / _MOST_INDEPENDENT_READINGS**0.5)
     weight = np.minimum(tracks[2] / noise_mm**2, least_mm**-2)
     weighted_age = weight * age_d
     sums = np.array(
@@ -66,19 +70,26 @@ def fit_windows(
     )
     sums = sums.cumsum(axis=2)
 
-    def lines(sums: Floats, span_d: Floats) -> tuple[Floats, Floats]:
+    def lines(sums: Floats, span_d: Floats) -> tuple[Floats, Floats, Floats]:
         mean_age = sums[1] / sums[0]
-        spread = sums[3] - mean_age * sums[1]
+        spread = np.maximum(sums[3] - mean_age * sums[1], 1e-30)
+        # Slow noise is as if there were one reading a day, however many there are.
+        days = np.maximum(span_d, 1.0)
+        slow = daily_mm / span_d * np.sqrt(12 * days / ((days + 1) * (days + 2)))
+        error = np.maximum(1 / np.sqrt(spread), slow)
         # A daily swing tilts a line less and less as the window takes in more whole days.
-        tilt = wander_mm / settings.clear_sigmas / (span_d * np.maximum(span_d / fades_after_d, 1.0))
-        spread = np.maximum(spread, 1e-30)
-        return (sums[4] - mean_age * sums[2]) / spread, np.maximum(1 / np.sqrt(spread), tilt)
+        tilt = wander_mm / (span_d * np.minimum(days, fades_until_d))
+        return (
+            (sums[4] - mean_age * sums[2]) / spread,
+            np.maximum(error, tilt / settings.clear_sigmas),
+            np.maximum(DOUBT_SIGMAS * error, tilt),
+        )
 
-    velocity, error = lines(sums[:, :, 1:], age_d[:, 1:])
+    velocity, error, doubt = lines(sums[:, :, 1:], age_d[:, 1:])
     rows = np.arange(len(points))
     middle = np.minimum((age_d >= age_d[:, -1:] / 2).argmax(axis=1), np.array(samples) - 2)
     older = sums[:, :, -1] - sums[:, rows, middle - 1] * (middle > 0)
-    creep, creep_error = lines(older[:, :, None], age_d[:, -1:] - age_d[rows, middle, None])
+    creep, _, creep_doubt = lines(older[:, :, None], age_d[:, -1:] - age_d[rows, middle, None])
     return Windows(
         samples=samples,
         age_d=age_d,
@@ -88,20 +99,20 @@ def fit_windows(
         wander_mm=wander_mm[:, 0],
         velocity_mm_d=velocity,
         error_mm_d=error,
+        doubt_mm_d=doubt,
         creep_mm_d=creep[:, 0],
-        creep_error_mm_d=creep_error[:, 0],
+        creep_doubt_mm_d=creep_doubt[:, 0],
     )
 
 
 def _noise(
     point: PointView, stated_mm: float, settings: MovementSettings
 ) -> tuple[float, float, float, float]:
-    """The noise of a reading, the least noise of a mean, the wander, and the days after which it fades."""
+    """The noise of a reading and of a daily mean, the wander, and the window length up to which it fades."""
     daily = point.daily
     noise_mm = max(stated_mm, point.scatter_mm or 0.0, daily.scatter_mm)
-    least_mm = max(daily.scatter_mm, noise_mm / _MOST_INDEPENDENT_READINGS**0.5)
     if point.scatter_mm is None:
         # With so few readings, nothing says that the wander is a daily one.
-        return noise_mm, least_mm, settings.initial_wander_mm, np.inf
+        return noise_mm, daily.scatter_mm, settings.initial_wander_mm, 1.0
     wander_mm = settings.initial_wander_mm if daily.range_mm is None else _RANGE_FACTOR * daily.range_mm
-    return noise_mm, least_mm, wander_mm, 1.0
+    return noise_mm, daily.scatter_mm, wander_mm, np.inf

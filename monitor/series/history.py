@@ -28,6 +28,8 @@ OLDER_DAYS = 90
 # Behind the single readings come means over bins of these widths, each reaching this far back.
 _BINS_MS = ((MINUTE_MS, 30 * MINUTE_MS), (10 * MINUTE_MS, 4 * HOUR_MS), (HOUR_MS, (RECENT_DAYS + 1) * DAY_MS))
 _INTERVAL_READINGS = 12
+# How closely a forward jump must match an earlier backward one to be taken for its undoing.
+_REBOUND_MATCH = 0.3
 
 
 class _Bins:
@@ -55,6 +57,7 @@ class PointHistory:
         self._time_ms = readings["time_ms"][good]
         self._known_ms = readings["known_ms"][good]
         self._bridge_mm = readings["bridge_mm"][good]
+        self._shift_mm = readings["shift_mm"][good]
         value_mm = readings["displacement_mm"][good] + self._bridge_mm
         self._singles: Track = np.array([self._time_ms, value_mm, np.ones(len(value_mm))])
         self._departures_mm = departures(self._time_ms, value_mm)
@@ -80,7 +83,6 @@ class PointHistory:
             return None
         first = max(end - RECENT_READINGS, 0)
         last_ms, last_mm = int(self._time_ms[end - 1]), float(self._singles[1, end - 1])
-        bridge_mm = float(self._bridge_mm[end - 1])
         times = self._time_ms[max(end - _INTERVAL_READINGS, 0) : end]
         gaps = sorted((times[1:] - times[:-1]).tolist())
         waiting = self.waiting(at_ms)
@@ -88,20 +90,26 @@ class PointHistory:
             last_ms=last_ms,
             last_mm=last_mm,
             interval_ms=gaps[len(gaps) // 2] if gaps else None,
-            # The waiting reading's own bridge may depend on what follows it.
-            waiting_jump_mm=waiting[1] + bridge_mm - last_mm if waiting else None,
-            bridge_mm=bridge_mm,
+            waiting_jump_mm=waiting[1] if waiting else None,
+            bridge_mm=float(self._bridge_mm[end - 1]),
             track=self._track(first, end, last_ms),
             scatter_mm=scatter(self._departures_mm[first : max(end - STENCIL + 1, 0)]),
             daily=self._daily_noise(last_ms // DAY_MS),
         )
 
     def waiting(self, at_ms: int) -> tuple[int, float] | None:
-        """The time and displacement of the latest reading that is still unconfirmed."""
+        """The time and size of the latest jump that is still unconfirmed, after a usable reading."""
         latest = int(self._waited_ms.searchsorted(at_ms, "right")) - 1
         if latest < 0 or self._waited_until_ms[latest] <= at_ms:
             return None
-        return int(self._waited_ms[latest]), float(self._waited_mm[latest])
+        last = int(self._known_ms.searchsorted(at_ms, "right")) - 1
+        # The waiting reading's own bridge depends on what follows it, so the last usable one's stands in.
+        jump_mm = float(self._waited_mm[latest] + self._bridge_mm[last] - self._singles[1, last])
+        # Two instruments that come back from the same fault must not confirm each other as movement.
+        for drop_mm in (self._bridge_mm[last], -self._shift_mm[last]):
+            if abs(jump_mm - drop_mm) < _REBOUND_MATCH * drop_mm:
+                return None
+        return int(self._waited_ms[latest]), jump_mm
 
     def _track(self, first: int, end: int, last_ms: int) -> Track:
         """Each coarser part ends before the finer one starts; the bin that they would share is left out."""

@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from statistics import NormalDist
+from statistics import NormalDist, median_low
 from typing import Any
 
 import numpy as np
@@ -54,17 +54,23 @@ def daily_noise(days: NDArray[Any], recent_hours: list[Track]) -> DailyNoise:
     if len(days) < _FEWEST_DAYS:
         return DailyNoise(0.0, None)
     # Summaries remember the sunny days through a cloudy spell; hours show a swing that fast creep hides.
-    swings = sorted(_swing(hours) for hours in recent_hours)
-    range_mm = max(_usual_range(days[-_RANGE_DAYS:]), swings[(len(swings) - 1) // 2])
+    swings = [_swing(hours) for hours in recent_hours]
+    range_mm = max(_widest_ordinary(_ranges(days[-_RANGE_DAYS:])), _widest_ordinary(swings))
     return DailyNoise(scatter(departures(days["time_ms"], days["slip_mm"])) or 0.0, range_mm)
 
 
-def _usual_range(days: NDArray[Any]) -> float:
-    """The upper quartile of the daily ranges, less each day's real movement."""
-    rates = np.abs(np.diff(days["slip_mm"])) * DAY_MS / np.diff(days["time_ms"])
-    movement = np.maximum(np.append(rates, rates[-1]), np.append(rates[0], rates))
-    ranges = np.sort(days["high_mm"] - days["low_mm"] - movement)
-    return max(float(ranges[3 * (len(ranges) - 1) // 4]), 0.0)
+def _widest_ordinary(ranges_mm: list[float]) -> float:
+    """The widest, but at most twice the middle one: a day with a step in it must not blind the next."""
+    return max(min(max(ranges_mm), 2 * median_low(ranges_mm)), 0.0)
+
+
+def _ranges(days: NDArray[Any]) -> list[float]:
+    """Each day's range, less its real movement."""
+    time_ms, slip_mm = days["time_ms"], days["slip_mm"]
+    rates = np.abs(slip_mm[1:] - slip_mm[:-1]) * DAY_MS / (time_ms[1:] - time_ms[:-1])
+    movement = np.maximum(np.concatenate((rates, rates[-1:])), np.concatenate((rates[:1], rates)))
+    ranges: list[float] = (days["high_mm"] - days["low_mm"] - movement).tolist()
+    return ranges
 
 
 def _swing(hours: Track) -> float:
