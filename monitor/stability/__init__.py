@@ -1,0 +1,1 @@
+"""Joins the station file to the mechanics and the back-fit. Units are converted here."""

@@ -1,0 +1,53 @@
+"""What goes into the stability models and what comes out, in the station file's units."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+FitStatus = Literal[
+    "ok", "not_started", "poor_fit", "beyond_limit", "too_few_points", "failed", "not_configured"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class PointSlip:
+    """One point's measured displacement. A stale point carries its last value."""
+
+    point: str
+    chainage_m: float
+    slip_mm: float
+    initial_slip_mm: float
+    noise_mm: float
+    stale: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Stability:
+    """Every model's figures for one profile. What is unknown or not configured is None."""
+
+    fit_status: FitStatus = "not_configured"
+    stage_m: float | None = None
+    stage_low_m: float | None = None
+    stage_high_m: float | None = None
+    band_width_m: float | None = None
+    locked_length_m: float | None = None
+    locking_factor: float | None = None
+    locking_factor_low: float | None = None
+    locking_factor_high: float | None = None
+    mobilised_factor: float | None = None
+    buckling_margin: float | None = None
+    # The limit length l*, at which the margin is zero.
+    buckling_length_m: float | None = None
+    # None while the block topples: it then has no contact to slide on.
+    block_factor: float | None = None
+    classical_factor: float | None = None
+    crack_length_m: float | None = None
+    toppling: bool | None = None
+    misfit_mm: float | None = None
+    critical_stage_m: float | None = None
+    distance_to_critical_m: float | None = None
+    weakened_length_m: float | None = None
+    transition_length_m: float | None = None
+    # The cause, when a model gave no answer.
+    failure: str | None = None
+    # What `curves` needs, beside the points and the settings, to redraw the fit.
+    detail: dict[str, Any] = field(default_factory=dict)
