@@ -161,7 +161,9 @@ class Block(Table):
             raise ValueError("outline_m must go once round the block, corner by corner, with one flat base")
         covered = sum(segment.length_m for segment in self.segments)
         if not math.isclose(covered, toe - rear, rel_tol=1e-3):
-            raise ValueError(f"segments add up to {covered:g} m, but the base of outline_m is {toe - rear:g} m")
+            raise ValueError(
+                f"segments add up to {covered:g} m, but the base of outline_m is {toe - rear:g} m"
+            )
         return self
 
 

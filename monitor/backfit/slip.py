@@ -1,0 +1,167 @@
+"""The slip method: weakening follows accumulated slip."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from monitor.backfit.band import fit_line, guess_lines
+from monitor.backfit.estimate import (
+    SIGNIFICANT,
+    Estimate,
+    Observation,
+    Spread,
+    TooFewPointsError,
+    has_moved,
+    judge_misfit,
+)
+from monitor.backfit.profile import Profile
+from monitor.backfit.rough import Cases, draw_cases, rough_factors
+from monitor.backfit.sampling import Uncertainty, draws, factor_interval, interval, noise_draws
+from monitor.mechanics import ShearLaw, Slab, Weakening
+from monitor.mechanics.locking import factors_on_grid, sample_profile
+from monitor.mechanics.numerics import Array, Grid, gauss_grid, logistic
+from monitor.mechanics.weakening import BAND_STEEPNESS
+
+# The root-mean-square share of the full weakening by which one S-curve may miss the profile's.
+_TOLERATED_SHAPE = 0.15
+# The search for the critical stage: slip added at the weakening end, in completion slips, or,
+# once the factor is below 1, the share of the present slip that is kept.
+_ADDED = np.concatenate([np.arange(1, 13) * 0.2, [2.7, 3.1, 3.7, 4.6, 6.5, 12.0]])[:, None]
+_KEPT = (0.87 ** np.arange(1, _ADDED.size + 1))[:, None]
+_SHAPE_COLUMNS = slice(6, 12)
+
+
+@dataclass(frozen=True)
+class SlipEstimate(Estimate):
+    profile: Profile
+    panels: int
+
+    def slip_at(self, share: Array) -> Array:
+        return self.profile(share)
+
+
+@dataclass(frozen=True)
+class SlipMethod:
+    """Fits the weakening curve to κ(u(x)), where κ falls from 1 to H between two slips.
+
+    κ(u) = H + (1 − H)/(1 + exp(13.8 (u − (u_a + u_b)/2)/(u_b − u_a))). Observations are total slip.
+    """
+
+    slab: Slab
+    law: ShearLaw
+    weakening_limit: float  # H
+    onset: float  # u_a, m
+    completion: float  # u_b, m
+    uncertainty: Uncertainty
+    # Whether u_a and u_b were derived from the peak slip, and so share its error.
+    follows_peak: bool = True
+
+    def fit(self, observations: Sequence[Observation]) -> SlipEstimate:
+        """The best estimate alone."""
+        length = self.slab.length
+        profile = Profile(observations, length)
+        misfit = judge_misfit(observations, profile.fitted)
+        grid, slip = sample_profile(profile, self.law, self._band_share(profile))
+        weakening, poor = None, False
+        if not has_moved(observations):
+            unseen = min(SIGNIFICANT * noise / max(1 - at / length, 1e-9) for at, _, noise in observations)
+            if unseen > self.completion:
+                raise TooFewPointsError(
+                    "the points are too noisy, or too near the locked end, to show weakening"
+                )
+            slip = np.minimum(slip, self.onset)
+        elif profile.largest >= self.onset or (
+            misfit.contradicts and max(point.slip for point in observations) >= self.onset
+        ):
+            offset, slope, shape = fit_line(grid, self._arguments(slip))
+            weakening = Weakening(
+                -offset / slope * length, BAND_STEEPNESS / slope * length, self.weakening_limit
+            )
+            poor = misfit.contradicts or shape > _TOLERATED_SHAPE
+        factors = factors_on_grid(self.slab, self.law, grid, slip, weakening)
+        through = weakening is not None and weakening.stage >= length and factors.locking < 1
+        return SlipEstimate(
+            "not_started" if not weakening else "poor_fit" if poor else "beyond_limit" if through else "ok",
+            weakening,
+            factors,
+            misfit.size,
+            misfit.noise_ratio,
+            profile,
+            grid.panels,
+        )
+
+    def spread(self, estimate: SlipEstimate) -> Spread:
+        """Intervals and the critical stage, from one batch of perturbed and grown profiles.
+
+        The batch is solved roughly, so only its differences from its own unperturbed row are used.
+        """
+        grid = gauss_grid(min(estimate.panels * 3 // 8, 48), order=2, halvings=1)
+        slip, factor = estimate.profile(grid.nodes), estimate.factors.locking
+        path = slip + _ADDED * (self.completion * (1 - grid.nodes)) if factor >= 1 else slip * _KEPT
+        slips = np.concatenate([np.maximum(slip + self._profile_errors(estimate, grid, slip), 0), path])
+        cases, weakening_slip = self._cases
+        offset, slope = guess_lines(grid, self._arguments(slips / weakening_slip))
+        intact = logistic(offset[:, None] + slope[:, None] * grid.nodes)
+        factors = rough_factors(self.law, cases, grid, slips, intact)
+        stages = -offset / slope * self.slab.length
+        sampled, stage = len(draws()), estimate.weakening.stage if estimate.weakening else None
+        return Spread(
+            stage=None if stage is None else interval(stage, stages[1:sampled] - stages[0]),
+            locking_factor=factor_interval(factor, factors[1:sampled], factors[0]),
+            critical_stage=_crossing(stage, factor, stages[sampled:].tolist(), factors[sampled:].tolist()),
+        )
+
+    def _arguments(self, slip: Array) -> Array:
+        """The argument of κ's logistic curve, positive where the slip zone is intact."""
+        return ((self.onset + self.completion) / 2 - slip) * (BAND_STEEPNESS / (self.completion - self.onset))
+
+    def _band_share(self, profile: Profile) -> float:
+        """The band's share of the length if the profile were linear."""
+        return (self.completion - self.onset) / max(profile.largest, self.onset)
+
+    @cached_property
+    def _cases(self) -> tuple[Cases, Array]:
+        """Parameters, and a multiplier of u_a and u_b, for the sample and then for the critical search."""
+        cases = draw_cases(self.slab, self.law, self.weakening_limit, self.uncertainty)
+        multiplier = np.exp(self.uncertainty.weakening_slip * draws()[:, 5:6])
+        if self.follows_peak:
+            multiplier *= cases.reference_slip * cases.peak_ratio / self.law.peak_slip
+        rows = [*range(len(draws())), *[0] * len(_ADDED)]
+        return Cases(*(column[rows] for column in cases)), multiplier[rows]
+
+    def _profile_errors(self, estimate: SlipEstimate, grid: Grid, slip: Array) -> Array:
+        """For each case, what noise and the gaps between the points could hide."""
+        profile, nodes = estimate.profile, grid.nodes
+        knots, count = np.array(profile.knots), len(profile.knots)
+        # A poor fit shows that the points scatter by more than their stated noise.
+        at_knots = noise_draws(count) * (np.array(profile.noise) * max(estimate.noise_ratio, 1.0))
+        place = np.interp(nodes, knots, np.arange(count))
+        hats = np.maximum(1 - np.abs(place - np.arange(count)[:, None]), 0)
+        nearest = np.minimum(np.maximum(nodes, knots[0]), knots[-1])
+        noise = at_knots @ (hats * ((1 - nodes) / (1 - nearest)))
+        # The profile is pinned at the points, and strays with its change since the nearest of them.
+        values = np.array(profile.values)
+        behind, ahead = values[place.astype(np.intp)] - slip, slip - values[np.ceil(place).astype(np.intp)]
+        leeway = np.where(nodes == nearest, behind * ahead / (behind + ahead + 1e-12), np.abs(behind))
+        errors: Array = noise + _shapes(grid) * (self.uncertainty.profile * leeway)
+        return errors
+
+
+@lru_cache(maxsize=8)
+def _shapes(grid: Grid) -> Array:
+    """For each case, a smooth random curve with unit variance everywhere."""
+    phases = np.pi * np.array([[0.5], [1.5], [3.0]]) * grid.nodes
+    return draws()[:, _SHAPE_COLUMNS] @ np.vstack([np.cos(phases), np.sin(phases)]) / math.sqrt(3)
+
+
+def _crossing(stage: float | None, factor: float, stages: list[float], factors: list[float]) -> float | None:
+    """The stage at which the factor passes 1, along a path that starts from the present state."""
+    for next_stage, next_factor in zip(stages, factors, strict=True):
+        if (next_factor < 1) != (factor < 1):
+            start = next_stage if stage is None else stage
+            return start + (next_stage - start) * (factor - 1) / (factor - next_factor)
+        stage, factor = next_stage, next_factor
+    return None

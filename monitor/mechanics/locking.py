@@ -1,0 +1,107 @@
+"""Progressive locking: the resistance that a slip profile mobilises, and the most it still can.
+
+Equation numbers are those of Zou et al. (2012).
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.mechanics.numerics import Array, Grid, gauss_grid, require_between
+from monitor.mechanics.shear import ShearLaw
+from monitor.mechanics.slab import Slab
+from monitor.mechanics.weakening import Weakening
+
+_FEWEST_PANELS, _MOST_PANELS = 32, 512
+# Further slip δ is searched on a ladder that is even near zero and geometric far out, to 90 peak slips.
+_RUNGS = np.arange(21) * 0.25
+_ZOOM = np.linspace(0, 1, 9)
+# A peak is refined until its neighbours are this close to it; a parabola does the rest.
+_FLAT = 2e-3
+
+
+class Factors(NamedTuple):
+    """Resistance over driving force, f_r/f_s (eqs. 23 and 27; eq. 28 is printed upside down)."""
+
+    mobilised: float  # at the present slip: the paper's factor, near zero on a slope that has barely moved
+    locking: float  # the most that further slip can mobilise, with the weakening held
+
+
+def linear_profile(slab: Slab, largest_slip: float) -> Callable[[Array], Array]:
+    """u = D (1 − x/l) as a function of chainage: D at the weakening end, zero at the other (eq. 21)."""
+    require_between(0, math.inf, largest_slip=largest_slip)
+    return lambda chainage: largest_slip * (1 - slab.distance(chainage) / slab.length)
+
+
+def locking_factors(
+    slab: Slab, law: ShearLaw, slip: Callable[[Array], Array], weakening: Weakening | None = None
+) -> Factors:
+    """Both factors for a profile, given as slip in m against chainage. No `weakening` means k = 1.
+
+    f_r = ∫ k(x) τ(u(x)) dx. The locking factor is the largest f_r/f_s at u(x) + δ (1 − x/l), δ ≥ 0.
+    """
+    band = weakening.band_width / slab.length if weakening else 1.0
+    grid, sampled = sample_profile(lambda share: slip(slab.distance(share * slab.length)), law, band)
+    return factors_on_grid(slab, law, grid, sampled, weakening)
+
+
+def sample_profile(slip: Callable[[Array], Array], law: ShearLaw, band: float = 1.0) -> tuple[Grid, Array]:
+    """A profile on a grid that resolves its stress peak and a weakening band, both over shares of the length."""
+    grid = gauss_grid(_FEWEST_PANELS, halvings=2)
+    sampled = slip(grid.nodes)
+    bearing = np.minimum(sampled, 4 * law.peak_slip)
+    # The middle nodes of the equal panels are one panel apart.
+    middles = bearing[1 : 3 * _FEWEST_PANELS - 3 : 3]
+    steepness = 1 + _FEWEST_PANELS * float(np.abs(middles[1:] - middles[:-1]).max()) / law.peak_slip
+    wanted = max(4 * steepness * max(1.0, law.brittleness / 3), 4 / band)
+    if not wanted > _FEWEST_PANELS:
+        return grid, sampled
+    grid = gauss_grid(2 ** math.ceil(math.log2(min(wanted, _MOST_PANELS))), halvings=2)
+    return grid, slip(grid.nodes)
+
+
+def further_slip(rungs: Array) -> Array:
+    """The search ladder's δ, in peak slips."""
+    return 0.6 * np.expm1(rungs)
+
+
+def factors_on_grid(
+    slab: Slab, law: ShearLaw, grid: Grid, slip: Array, weakening: Weakening | None
+) -> Factors:
+    """Both factors for slip at a grid's nodes, which run from the weakening end."""
+    weights = grid.weights / slab.driving_stress
+    if weakening:
+        weights = weights * weakening.at(grid.nodes * slab.length)
+    growth = law.peak_slip * (1 - grid.nodes)
+
+    def factor_at(rungs: Array) -> list[float]:
+        factors: list[float] = (law.stress(slip + further_slip(rungs)[:, None] * growth) @ weights).tolist()
+        return factors
+
+    scan = factor_at(_RUNGS)
+    # With endless slip the whole surface is at its residual stress.
+    best = max(*scan, law.residual_stress * float(weights.sum()))
+    # The curve can have several peaks, so each that might be the highest is refined.
+    for index, value in enumerate(scan):
+        if value > 0.85 * best and value == max(scan[max(index - 1, 0) : index + 2]):
+            best = max(best, _refine(factor_at, _RUNGS, scan, index))
+    return Factors(scan[0], best)
+
+
+def _refine(factor_at: Callable[[Array], list[float]], rungs: Array, values: list[float], top: int) -> float:
+    """The height of the peak that lies within a rung of `top`."""
+    for _ in range(6):
+        low, high = rungs[max(top - 1, 0)], rungs[min(top + 1, len(values) - 1)]
+        rungs = low + (high - low) * _ZOOM
+        values = factor_at(rungs)
+        peak = max(values)
+        top = values.index(peak)
+        middle = min(max(top, 1), len(values) - 2)
+        before, centre, after = values[middle - 1 : middle + 2]
+        bend = 2 * centre - before - after
+        if bend <= _FLAT * peak:
+            has_vertex = abs(after - before) < 2 * bend
+            return centre + (after - before) ** 2 / (8 * bend) if has_vertex else peak
+    return peak

@@ -1,0 +1,89 @@
+"""A stored fit redrawn along the slope, for plots."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from monitor.config.models import SlopeMechanics
+from monitor.mechanics import Weakening
+from monitor.stability.figures import reaches_of
+from monitor.stability.parts import MILLI, parts_of
+from monitor.stability.result import PointSlip
+
+Reach = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class PlottedPoint:
+    point: str
+    chainage_m: float
+    # Comparable with the curve: total slip for the slip method, measured slip for the equilibrium method.
+    slip_mm: float
+    noise_mm: float
+    stale: bool
+    # False for a stale point, unless its last value is held as a lower bound.
+    used: bool
+
+
+@dataclass(frozen=True)
+class Curves:
+    """All chainages run from the rear, in both modes. A reach of no length is None."""
+
+    chainage_m: tuple[float, ...]
+    slip_mm: tuple[float, ...]
+    weakening: tuple[float, ...]
+    points: tuple[PlottedPoint, ...]
+    # The middle of the band; None while that lies outside the slope.
+    front_m: float | None
+    weakened_m: Reach | None
+    transition_m: Reach | None
+    locked_m: Reach | None
+
+
+def curves(
+    slope: SlopeMechanics, points: Sequence[PointSlip], detail: Mapping[str, Any], samples: int = 121
+) -> Curves | None:
+    """The curves of the assessment that stored `detail`, or None if it had no fit."""
+    if slope.slip_zone is None or detail.get("method") != slope.fit.method:
+        return None
+    parts = parts_of(slope)
+    try:
+        slab = parts.slab
+        used = [point for point in points if not point.stale or point.point in detail["held"]]
+        estimate = parts.method.fit([parts.observe(point) for point in used])
+        plotted = tuple(
+            PlottedPoint(
+                point.point,
+                point.chainage_m,
+                parts.observe(point).slip / MILLI,
+                point.noise_mm,
+                point.stale,
+                point in used,
+            )
+            for point in points
+        )
+    except (ValueError, ArithmeticError):
+        return None
+    weakening = None
+    if "stage_m" in detail:
+        weakening = Weakening(detail["stage_m"], detail["band_width_m"], slope.slip_zone.weakening_limit)
+    chainage = np.linspace(0, slab.length, samples)
+    distance = slab.distance(chainage)
+    reaches = reaches_of(parts, weakening)
+
+    def reach(start: float, end: float) -> Reach | None:
+        low, high = sorted((slab.distance(start), slab.distance(end)))
+        return (low, high) if end - start > 1e-9 * slab.length else None
+
+    return Curves(
+        chainage_m=tuple(chainage.tolist()),
+        slip_mm=tuple((estimate.slip_at(distance / slab.length) / MILLI).tolist()),
+        weakening=tuple(weakening.at(distance).tolist()) if weakening else (1.0,) * samples,
+        points=plotted,
+        front_m=slab.distance(weakening.stage) if weakening and 0 <= weakening.stage <= slab.length else None,
+        weakened_m=reach(0.0, reaches.weakened),
+        transition_m=reach(reaches.weakened, slab.length - reaches.locked),
+        locked_m=reach(slab.length - reaches.locked, slab.length),
+    )

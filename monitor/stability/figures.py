@@ -1,0 +1,50 @@
+"""Each model's output fields for one state of weakening. None for the state means intact."""
+
+from typing import Any
+
+from monitor.mechanics import Factors, Reaches, Weakening
+from monitor.stability.parts import Parts
+
+Figures = dict[str, Any]
+
+
+def locking_figures(parts: Parts, weakening: Weakening | None, factors: Factors) -> Figures:
+    reaches = reaches_of(parts, weakening)
+    return {
+        "stage_m": weakening.stage if weakening else None,
+        "band_width_m": weakening.band_width if weakening else None,
+        "weakened_length_m": reaches.weakened,
+        "transition_length_m": reaches.transition,
+        "locked_length_m": reaches.locked,
+        "locking_factor": factors.locking,
+        "mobilised_factor": factors.mobilised,
+    }
+
+
+def reaches_of(parts: Parts, weakening: Weakening | None) -> Reaches:
+    return weakening.reaches(parts.slab.length) if weakening else Reaches(0.0, 0.0, parts.slab.length)
+
+
+def buckling_figures(parts: Parts, weakening: Weakening | None, *, known: bool = True) -> Figures:
+    """While the weakening is not `known`, only what does not depend on it."""
+    if not (parts.settings.rock and parts.settings.rock.checks_buckling):
+        return {}
+    return {
+        "buckling_length_m": parts.buckling.limit_length,
+        "buckling_margin": parts.buckling.margin(weakening, parts.bulge) if known else None,
+    }
+
+
+def block_figures(parts: Parts, weakening: Weakening | None, *, known: bool = True) -> Figures:
+    """While the weakening is not `known`, only what does not depend on it."""
+    if not parts.settings.block:
+        return {}
+    contact = parts.contact
+    figures: Figures = {"crack_length_m": contact.crack_length, "toppling": contact.toppling}
+    if known:
+        if weakening and parts.settings.slip_zone:
+            factors = contact.factors(lambda chainage: weakening.at(parts.slab.distance(chainage)))
+        else:
+            factors = contact.factors()
+        figures |= {"block_factor": factors.block, "classical_factor": factors.classical}
+    return figures

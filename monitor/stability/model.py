@@ -1,0 +1,75 @@
+"""One profile in, every stability figure out."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from monitor.backfit.estimate import TooFewPointsError
+from monitor.backfit.stale import fit_with_bounds
+from monitor.config.models import SlopeMechanics
+from monitor.mechanics import Weakening
+from monitor.stability.figures import Figures, block_figures, buckling_figures, locking_figures
+from monitor.stability.parts import MILLI, parts_of
+from monitor.stability.result import PointSlip, Stability
+
+
+class SlopeModel:
+    """The models that a slope's settings switch on. Cheap to make: what is costly is shared by value."""
+
+    def __init__(self, slope: SlopeMechanics) -> None:
+        self._parts = parts_of(slope)
+
+    def evaluate(self, points: Sequence[PointSlip]) -> Stability:
+        """A pure function of the points. It never raises: a model that fails is named in `failure`."""
+        figures: Figures = {}
+        failures, weakening, known = [], None, True
+        # An overflow must become a reported failure, never a number.
+        with np.errstate(all="raise", under="ignore"):
+            if self._parts.settings.slip_zone:
+                try:
+                    figures, weakening = self._back_fit(points)
+                except Exception as error:
+                    status = "too_few_points" if isinstance(error, TooFewPointsError) else "failed"
+                    figures, known = {"fit_status": status}, False
+                    failures.append(f"back-fit: {error}")
+            for name, model in (("buckling", buckling_figures), ("block", block_figures)):
+                try:
+                    figures |= _finite(model(self._parts, weakening, known=known))
+                except Exception as error:
+                    failures.append(f"{name}: {error}")
+        return Stability(**figures, failure="; ".join(failures) or None)
+
+    def _back_fit(self, points: Sequence[PointSlip]) -> tuple[Figures, Weakening | None]:
+        parts = self._parts
+        # In a fixed order, so that the result does not depend on the caller's.
+        ordered = sorted(points, key=lambda point: (parts.slab.distance(point.chainage_m), point.point))
+        stale = [point for point in ordered if point.stale]
+        fresh = [parts.observe(point) for point in ordered if not point.stale]
+        method: Any = parts.method
+        estimate, held = fit_with_bounds(
+            method.fit, fresh, list(map(parts.observe, stale)), parts.slab.length
+        )
+        spread, weakening = method.spread(estimate), estimate.weakening
+        critical = spread.critical_stage
+        figures = locking_figures(parts, weakening, estimate.factors) | {
+            "fit_status": estimate.status,
+            "misfit_mm": estimate.misfit / MILLI,
+            "locking_factor_low": spread.locking_factor[0],
+            "locking_factor_high": spread.locking_factor[1],
+            "critical_stage_m": critical,
+            "detail": {"method": parts.settings.fit.method, "held": [stale[index].point for index in held]},
+        }
+        if weakening:
+            figures["stage_low_m"], figures["stage_high_m"] = spread.stage
+            figures["distance_to_critical_m"] = None if critical is None else critical - weakening.stage
+            figures["detail"] |= {"stage_m": weakening.stage, "band_width_m": weakening.band_width}
+        return _finite(figures), weakening
+
+
+def _finite(figures: Figures) -> Figures:
+    for name, value in figures.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise ValueError(f"{name} could not be computed")
+    return figures

@@ -1,0 +1,146 @@
+"""A slope's settings as the models' own objects, in SI units."""
+
+import math
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from monitor.backfit.estimate import Observation
+from monitor.backfit.sampling import Uncertainty
+from monitor.backfit.slip import SlipMethod
+from monitor.config.models import SlopeMechanics
+from monitor.mechanics import (
+    BlockContact,
+    Buckling,
+    Bulge,
+    Rock,
+    Segment,
+    ShearLaw,
+    Slab,
+    Weakening,
+    settle_block,
+)
+from monitor.stability.result import PointSlip
+
+if TYPE_CHECKING:
+    from monitor.backfit.equilibrium import EquilibriumMethod
+
+MILLI, KILO, MEGA, GIGA = 1e-3, 1e3, 1e6, 1e9
+
+Value = TypeVar("Value")
+
+
+def _given(value: Value | None) -> Value:
+    if value is None:
+        raise ValueError("the slope's settings lack a key that this model needs")
+    return value
+
+
+def mechanics_of(slope: SlopeMechanics) -> dict[str, Any]:
+    """The settings that the models use, without a slope's id, points and rules."""
+    return {key: getattr(slope, key) for key in SlopeMechanics.model_fields}
+
+
+def parts_of(slope: SlopeMechanics) -> "Parts":
+    """Shared by all slopes with the same mechanics."""
+    return _shared(tuple(mechanics_of(slope).items()))
+
+
+@lru_cache(maxsize=1200)
+def _shared(settings: tuple[tuple[str, Any], ...]) -> "Parts":
+    return Parts(SlopeMechanics.model_construct(**dict(settings)))
+
+
+class Parts:
+    """Each part is built on first use, so that one that fails does not hold up the others."""
+
+    def __init__(self, settings: SlopeMechanics) -> None:
+        self.settings = settings
+
+    @cached_property
+    def slab(self) -> Slab:
+        slope = self.settings
+        return Slab(
+            _given(slope.length_m),
+            _given(slope.thickness_m),
+            math.radians(_given(slope.dip_deg)),
+            _given(slope.density_kg_m3),
+            slope.mode,
+        )
+
+    @cached_property
+    def law(self) -> ShearLaw:
+        zone = _given(self.settings.slip_zone)
+        return ShearLaw(
+            zone.shear_modulus_mpa * MEGA,
+            zone.thickness_m,
+            zone.brittleness,
+            zone.reference_slip_m,
+            zone.residual_stress_kpa * KILO,
+        )
+
+    def weakening(self, stage_m: float) -> Weakening:
+        """The stated band at a stage. Without a slip zone the slab comes loose but keeps its strength."""
+        zone = self.settings.slip_zone
+        band = (zone.band_width_m if zone else None) or _given(self.settings.length_m) / 3
+        return Weakening(stage_m, band, zone.weakening_limit if zone else 1.0)
+
+    @cached_property
+    def method(self) -> "SlipMethod | EquilibriumMethod":
+        slope, zone = self.settings, _given(self.settings.slip_zone)
+        spread = Uncertainty(**{key.removesuffix("_pct"): value / 100 for key, value in slope.uncertainty})
+        if slope.fit.method == "slip":
+            follows_peak = zone.onset_slip_m is None or zone.completion_slip_m is None
+            return SlipMethod(
+                self.slab, self.law, zone.weakening_limit, *zone.weakening_slips_m, spread, follows_peak
+            )
+        # Imported here because it alone needs SciPy, which is slow to load.
+        from monitor.backfit.equilibrium import EquilibriumMethod
+        from monitor.backfit.slab_path import ElasticSlab
+
+        rock, band = _given(slope.rock), self.weakening(0.0).band_width
+        modulus = rock.modulus_gpa * GIGA / (1 - rock.poisson**2)
+        initial = (
+            -band / 2 if slope.fit.initial_stage_m is None else max(slope.fit.initial_stage_m, -band / 2)
+        )
+        model = ElasticSlab(self.slab, self.law, zone.weakening_limit, band, modulus, initial)
+        return EquilibriumMethod(model, spread)
+
+    def observe(self, point: PointSlip) -> Observation:
+        """The slip method counts all slip; the equilibrium method only that since the initial stage."""
+        slip_mm = point.slip_mm + (point.initial_slip_mm if self.settings.fit.method == "slip" else 0.0)
+        if not (math.isfinite(slip_mm) and 0 < point.noise_mm < math.inf):
+            raise ValueError(f"point {point.point!r} has no usable displacement or noise")
+        if not 0 <= point.chainage_m <= self.slab.length:
+            raise ValueError(f"point {point.point!r} lies off the slope, at chainage {point.chainage_m:g} m")
+        return Observation(self.slab.distance(point.chainage_m), slip_mm * MILLI, point.noise_mm * MILLI)
+
+    @cached_property
+    def buckling(self) -> Buckling:
+        rock = _given(self.settings.rock)
+        tensile, strength = _given(rock.tensile_modulus_gpa), _given(rock.compressive_strength_mpa)
+        return Buckling(
+            self.slab, Rock(rock.modulus_gpa * GIGA, tensile * GIGA, rock.poisson, strength * MEGA)
+        )
+
+    @cached_property
+    def bulge(self) -> Bulge | None:
+        rock = _given(self.settings.rock)
+        if rock.bulge_length_m is None:
+            return None
+        friction = math.radians(_given(rock.bedding_friction_deg))
+        return Bulge(rock.bulge_length_m, friction, _given(rock.bedding_cohesion_kpa) * KILO)
+
+    @cached_property
+    def contact(self) -> BlockContact:
+        slope, block = self.settings, _given(self.settings.block)
+        segments = [
+            Segment(
+                part.length_m,
+                part.normal_stiffness_mpa_m * MEGA,
+                part.cohesion_kpa * KILO,
+                math.radians(part.friction_deg),
+            )
+            for part in block.segments
+        ]
+        dip = math.radians(_given(slope.dip_deg))
+        return settle_block(block.outline_m, segments, dip, _given(slope.density_kg_m3))
