@@ -1,22 +1,25 @@
-"""Read a file of readings."""
+"""Read a file of readings, whatever its format."""
 
-import csv
+import os
+import stat
 from collections.abc import Iterator
+from datetime import timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
-from monitor.config.base import MM_PER_UNIT
 from monitor.config.slope import Slope
 from monitor.config.source import FileFormat
 from monitor.errors import UserError
+from monitor.ingest.cells import fold
+from monitor.ingest.read_text import read_text
 from monitor.ingest.results import Batch, Layout, Refusal
-from monitor.series.records import scalar_readings
-from monitor.times import parse_time, to_ms
+from monitor.ingest.table import FileFault, Job
 
 __all__ = ["Batch", "Layout", "Refusal", "read_file"]
+
+# xlsx and ods are zip archives, and xls is a compound document.
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_file(
@@ -31,28 +34,38 @@ def read_file(
     other_points: frozenset[str] = frozenset(),
     name: str | None = None,
 ) -> Iterator[Batch]:
+    """The readings of `slope` in the file, in one batch or more.
+
+    `zone` holds where neither the file nor `options` give one. With the `cursor` of an earlier batch, reading
+    goes on after that batch, unless the file has been replaced. In a `growing` file, a last line without its
+    newline waits. Rows for `other_points` are passed over. `name` stands for the path in messages.
+
+    Raises UserError if the file as a whole cannot be understood.
+    """
+    name = name or str(path)
+    job = Job(slope, options, _zone(options, zone), now_ms, frozenset(map(fold, other_points)), name)
     try:
-        rows = list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
-    except (OSError, ValueError, csv.Error) as error:
-        raise UserError(f"{name or path}: cannot be read: {error}") from None
-    points = {
-        label.casefold(): point for point in slope.points for label in (point.id, point.column) if label
-    }
-    start = next((i for i, row in enumerate(rows) if row and row[0].lower() in ("time", "date")), None)
-    if start is None:
-        raise UserError(f"{name or path}: no time column")
-    header = [cell.casefold() for cell in rows[start]]
-    found: dict[str, list[tuple[int, float]]] = {}
-    refused = []
-    for line, row in enumerate(rows[start + 1 :], start + 2):
-        try:
-            for label, text in [row[1:3]] if "point" in header else zip(header[1:], row[1:], strict=False):
-                if text and (point := points.get(label.casefold())):
-                    value = float(text) * MM_PER_UNIT[point.unit or options.unit or "mm"]
-                    found.setdefault(point.id, []).append((to_ms(parse_time(row[0], zone)), value))
-        except ValueError as error:
-            refused.append(Refusal(line, str(error), ",".join(row)))
-    readings = {
-        key: scalar_readings(*map(np.array, zip(*pairs, strict=True))) for key, pairs in found.items()
-    }
-    yield Batch(readings, refused[:1000], len(refused))
+        # Opening a pipe would wait for ever.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise FileFault("is a folder or a device, not a file")
+        with path.open("rb") as handle:
+            if handle.read(4) in _WORKBOOK_SIGNATURES:
+                # Imported late, as text files need none of it.
+                from monitor.ingest.read_workbook import read_workbook
+
+                yield from read_workbook(handle, os.fstat(handle.fileno()).st_size, job, cursor)
+            else:
+                yield from read_text(handle, job, cursor, growing)
+    except FileFault as fault:
+        raise UserError(f"{name}: {fault}") from None
+    except OSError as error:
+        raise UserError(f"{name}: cannot be read: {error.strerror or error}") from None
+    # One file, however strange, must not stop the others from being read.
+    except Exception as error:
+        raise UserError(f"{name}: cannot be read: unexpected {type(error).__name__}: {error}") from error
+
+
+def _zone(options: FileFormat, station_zone: ZoneInfo) -> tzinfo:
+    if options.utc_offset_h is not None:
+        return timezone(timedelta(hours=options.utc_offset_h))
+    return ZoneInfo(options.timezone) if options.timezone else station_zone

@@ -1,0 +1,31 @@
+"""What text files and workbooks share: from blocks of rows to batches."""
+
+from collections.abc import Callable, Iterable
+
+from monitor.ingest.account import Account
+from monitor.ingest.conventions import Conventions, survey
+from monitor.ingest.numbers import Unsettled
+from monitor.ingest.results import Batch
+from monitor.ingest.rows import convert
+from monitor.ingest.table import Block, Job, Table
+
+WholeFile = Callable[[], Iterable[tuple[str | None, Table, Block]]]
+
+
+class BlockReader:
+    """Reads blocks, and goes through the whole file first if one of them turns out to need it."""
+
+    def __init__(self, job: Job, settled: Conventions, whole_file: WholeFile) -> None:
+        settled.follow(job.options)
+        self._job, self._settled, self._whole_file = job, settled, whole_file
+        self.conventions = settled
+        self.account = Account(job)
+
+    def read(self, table: Table, block: Block, sheet: str | None) -> Batch:
+        try:
+            converted = convert(block, table, self._job, self.conventions, sheet)
+        except Unsettled:
+            self.conventions = survey(self._whole_file(), self._job, self._settled)
+            converted = convert(block, table, self._job, self.conventions, sheet)
+        self.account.add_block(table, block, converted, sheet)
+        return Batch(converted.readings, converted.refusals.first(), converted.refusals.count)

@@ -1,0 +1,67 @@
+"""Walk through a file block by block, noticing where a new header begins."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from monitor.ingest import rtklib
+from monitor.ingest.cells import bytes_of, fold, shapes
+from monitor.ingest.dates import match_date
+from monitor.ingest.header import find_table, names_the_time
+from monitor.ingest.table import Block, Grid, Job, NoTable, Place, Table
+
+
+def walk(grid: Grid, table: Table, place: Place, job: Job) -> Iterator[tuple[Table, Block]]:
+    """Each block from `place` on, with the table whose header stands over it."""
+    while block := grid.block(place, table):
+        following = _next_table(grid, block, table, job)
+        if following is None:
+            yield table, block
+            place = block.end
+            continue
+        if following.origin != place and (before := grid.block(place, table, following.origin.line)):
+            yield table, before
+        table, place = following, following.start
+
+
+def table_at(grid: Grid, place: Place, previous: Table, job: Job) -> Table:
+    """The table of a header further down. If it has none of our points, its rows are not read as ours."""
+    try:
+        return find_table(grid, place, job, previous.title_unit)
+    except NoTable:
+        return replace(previous, channels=(), point_column=None, preamble=(), origin=place, start=place)
+
+
+def _next_table(grid: Grid, block: Block, table: Table, job: Job) -> Table | None:
+    known = {tuple(filter(None, row.cells)) for row in table.preamble} | {()}
+    for run in _undated_runs(block, table):
+        rows = [block.row(index) for index in run]
+        if all(tuple(filter(None, cells)) in known for cells in rows):
+            continue
+        if any(_is_header(cells, table, job) for cells in rows):
+            # A TOA5 header is known by its first line.
+            skip = next((index for index, cells in enumerate(rows) if cells[:1] == ["TOA5"]), 0)
+            following = table_at(grid, block.place_of(run[skip]), table, job)
+            if following != table:
+                return following
+    return None
+
+
+def _is_header(cells: list[str], table: Table, job: Job) -> bool:
+    time_name = fold(table.names[table.time.columns[0]])
+    if rtklib.COLUMNS_LINE.match(" ".join(cells)) or names_the_time(cells, job):
+        return True
+    if time_name:
+        return time_name in map(fold, cells) and sum(map(bool, cells)) > 1
+    return table.point_column is None and any(fold(cell) in job.points for cell in cells[1:])
+
+
+def _undated_runs(block: Block, table: Table) -> list[list[int]]:
+    cells = block.column(table.time.columns[0])
+    rows = np.flatnonzero(bytes_of(cells)[:, 0] - np.uint8(ord("0")) > 9)
+    undated = [shape.rows for shape in shapes(cells[rows]) if not match_date(shape.text)]
+    if not undated:
+        return []
+    rows = np.sort(rows[np.concatenate(undated)])
+    return [run.tolist() for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)]

@@ -1,0 +1,194 @@
+"""A delimited text file, read in runs of whole lines from any line's start."""
+
+import os
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from monitor.ingest import limits, rtklib
+from monitor.ingest.cells import Cells, Integers, clean, to_cells
+from monitor.ingest.decoding import guess_encoding, marked_encoding, refuse_if_not_text
+from monitor.ingest.splitting import QUOTED_LINES, Record, records, regular_columns, split_line
+from monitor.ingest.table import PLAIN, RTKLIB, TOA5, Block, FileFault, Job, Place, Row, Table
+
+_DELIMITERS = ("\t", ";", ",", "|")
+_START_BYTES = 4096
+_HEAD_BYTES = 16_384
+
+
+class _Lines(NamedTuple):
+    # UTF-8, each line ending in a line feed.
+    data: bytes
+    # Where each line starts, and where the last one ends.
+    offsets: Integers
+    first: int
+
+    def place(self, index: int) -> Place:
+        return Place(int(self.offsets[index]), self.first + index)
+
+    def texts(self) -> list[str]:
+        # A power cut leaves a run of zeros where a row should have been.
+        return [line.lstrip("\0") for line in self.data.decode().split("\n")[:-1]]
+
+
+class TextFile:
+    sheet: str | None = None
+
+    def __init__(self, handle: BinaryIO, job: Job, growing: bool) -> None:
+        self._handle, self._job, self._growing = handle, job, growing
+        # What is written from now on is left for the next time.
+        self.size = os.fstat(handle.fileno()).st_size
+        if self.size > limits.TEXT_BYTES:
+            raise FileFault(
+                f"is {limits.size_text(self.size)}; the limit is {limits.size_text(limits.TEXT_BYTES)}, so split it"
+            )
+        start = self.read(0, _START_BYTES)
+        # None until a byte that is not ASCII settles it.
+        self.encoding, mark = marked_encoding(start, job.options.encoding)
+        self.start = Place(mark, 1)
+        text = self.read(mark, _START_BYTES).decode(self.encoding or "latin-1", errors="replace")
+        refuse_if_not_text(start, text)
+        self._newline = ("\r" if "\r" in text[:-1] and "\n" not in text else "\n").encode(
+            self.encoding or "ascii"
+        )
+        # Where the last line starts, once it has been read although it has no newline.
+        self.open_line: Place | None = None
+
+    def read(self, offset: int, count: int) -> bytes:
+        self._handle.seek(offset)
+        return self._handle.read(max(0, min(count, self.size - offset)))
+
+    def _lines(self, place: Place, most_bytes: int, most_lines: int) -> _Lines | None:
+        raw = self.read(place.offset, most_bytes)
+        unit = len(self._newline)
+        characters = np.frombuffer(raw, f"<u{unit}", len(raw) // unit)
+        ends = (np.flatnonzero(characters == int.from_bytes(self._newline, "little"))[:most_lines] + 1) * unit
+        last = int(ends[-1]) if len(ends) else 0
+        if len(ends) < most_lines and len(raw) - last > limits.LINE_BYTES and not len(ends):
+            raise FileFault(
+                f"line {place.line} is longer than the limit of {limits.size_text(limits.LINE_BYTES)}"
+            )
+        at_end = place.offset + len(raw) == self.size
+        if at_end and last < len(raw) and len(ends) < most_lines and not self._growing:
+            self.open_line = Place(place.offset + last, place.line + len(ends))
+            ends = np.append(ends, len(raw))
+        if not len(ends):
+            return None
+        offsets = place.offset + np.concatenate(([0], ends))
+        return _Lines(self._to_utf8(raw[: ends[-1]], closed=ends[-1] == last), offsets, place.line)
+
+    def _to_utf8(self, raw: bytes, closed: bool) -> bytes:
+        if self.encoding is None and not raw.isascii():
+            self.encoding = guess_encoding(
+                raw, [point.column or point.id for point in self._job.slope.points]
+            )
+        if self.encoding is not None:
+            raw = raw.decode(self.encoding, errors="replace").replace("\ufeff", "").encode(errors="replace")
+        if b"\r" in self._newline:
+            raw = raw.replace(b"\n", b" ").replace(b"\r", b"\n")
+        if not closed:
+            raw = raw.rstrip(b"\x1a") + b"\n"
+        return raw.replace(b"\r\n", b"\n")
+
+    def heads(self, place: Place) -> Iterator[tuple[str, list[Row]]]:
+        size = _HEAD_BYTES
+        lines = self._lines(place, size, limits.HEADER_LINES)
+        while place.offset + size < self.size and size < limits.BATCH_BYTES:
+            if lines is not None and len(lines.offsets) > limits.HEADER_LINES:
+                break
+            size *= 4
+            lines = self._lines(place, size, limits.HEADER_LINES)
+        if lines is None:
+            yield ",", []
+            return
+        texts = lines.texts()
+        for delimiter in self._delimiters(texts):
+            yield (
+                delimiter,
+                [
+                    Row(place.line + record.start, list(map(clean, record.cells)), lines.place(record.stop))
+                    for record in records(texts, delimiter)
+                ],
+            )
+
+    def _delimiters(self, texts: list[str]) -> list[str]:
+        if any(rtklib.COLUMNS_LINE.match(text) for text in texts):
+            return [RTKLIB]
+        if self._job.options.delimiter:
+            return [self._job.options.delimiter]
+        # Decimal commas can be on as many lines as the delimiter, but the header has none.
+        counts = {mark: sum(mark in text for text in texts) for mark in _DELIMITERS}
+        return [*sorted(filter(counts.__getitem__, counts), key=lambda mark: -counts[mark]), " "]
+
+    def block(self, place: Place, table: Table, stop_line: int | None = None) -> Block | None:
+        count = limits.BATCH_ROWS if stop_line is None else stop_line - place.line
+        lines = self._lines(place, limits.BATCH_BYTES, count)
+        if lines is None:
+            return None
+        column = regular_columns(lines.data, table.delimiter, table.width)
+        return (
+            self._careful_block(lines, table, stop_line) if column is None else _regular(lines, table, column)
+        )
+
+    def _careful_block(self, lines: _Lines, table: Table, stop_line: int | None) -> Block | None:
+        found = list(records(lines.texts(), table.delimiter))
+        if stop_line is None and table.kind == PLAIN and (lines.offsets[-1] < self.size or self._growing):
+            # The rest of a quoted cell may be in the lines that are still to come.
+            recent = range(max(0, len(found) - QUOTED_LINES), len(found))
+            if lines.offsets[-1] == self.size:
+                recent = recent[-1:]
+            found = found[: next((index for index in recent if found[index].unclosed_quote), len(found))]
+        if not found:
+            return None
+        rows = [record.cells for record in found]
+        faults = {
+            index: fault
+            for index, record in enumerate(found)
+            if (record.unclosed_quote or len(record.cells) != table.width)
+            and (fault := _fault(record, table, lines.place(record.start) == self.open_line))
+        }
+
+        @cache
+        def column(index: int) -> Cells:
+            return to_cells([cells[index] if index < len(cells) else "" for cells in rows])
+
+        return Block(
+            lines.first + np.array([record.start for record in found], np.int64),
+            column,
+            column,
+            lambda index: list(map(clean, rows[index])),
+            lambda index: lines.place(found[index].start),
+            lines.place(found[-1].stop),
+            faults,
+        )
+
+
+def _regular(lines: _Lines, table: Table, column: Callable[[int], Cells]) -> Block:
+    count = len(lines.offsets) - 1
+    column, texts = cache(column), cache(lines.texts)
+    return Block(
+        lines.first + np.arange(count),
+        column,
+        column,
+        lambda index: list(map(clean, split_line(texts()[index], table.delimiter) or [])),
+        lines.place,
+        lines.place(count),
+    )
+
+
+def _fault(record: Record, table: Table, cut_off: bool) -> str | None:
+    if record.unclosed_quote:
+        return "a quote is not closed"
+    count = len(record.cells)
+    if count > table.width and not any(map(clean, record.cells[table.width :])):
+        return None
+    # Spreadsheets leave out the empty cells at the end of a row; loggers never do.
+    named = max((index for index, name in enumerate(table.names, 1) if name), default=0)
+    strict = cut_off or table.kind in (TOA5, RTKLIB) or table.delimiter == " "
+    needed = named if strict else 0 if table.point_column is None else max(table.value_columns, default=0) + 1
+    if needed <= count < table.width:
+        return None
+    hint = "; a decimal comma needs quotes here" if count > table.width and table.delimiter == "," else ""
+    return f"has {count} fields where the header has {table.width}{hint}"

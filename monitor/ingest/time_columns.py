@@ -1,0 +1,110 @@
+"""Which columns of a table hold the time."""
+
+from collections.abc import Callable
+
+from monitor.config.base import nearest
+from monitor.ingest import vocabulary as words
+from monitor.ingest.cells import fold, to_cells
+from monitor.ingest.dates import has_clock, is_clock, is_date
+from monitor.ingest.labels import bare_name, is_time_name, offset_minutes_in
+from monitor.ingest.numbers import is_number
+from monitor.ingest.table import Column, FileFault, Job, NoTable, TimeColumns
+from monitor.ingest.timestamps import read_stamps
+
+# Enough to tell what a column holds.
+_SAMPLES = 20
+
+
+def named_column(columns: list[Column], name: str, key: str) -> Column:
+    """The column that a setting names, with or without the unit that follows its name."""
+    for same in (fold, bare_name):
+        found = [column for column in columns if same(name) in map(same, (column.name, *column.texts))]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise FileFault(f"{len(found)} columns are called {name!r}, which {key} names")
+    hint = nearest(name, [column.name for column in columns])
+    raise NoTable(f"no column is called {name!r}, which {key} names{hint}")
+
+
+def samples_of(column: Column, data: list[list[str]]) -> list[str]:
+    return [cells[column.index] for cells in data if column.index < len(cells) and cells[column.index]]
+
+
+def _mostly(test: Callable[[str], bool], column: Column, data: list[list[str]]) -> bool:
+    samples = samples_of(column, data[:_SAMPLES])
+    return bool(samples) and 2 * sum(map(test, samples)) >= len(samples)
+
+
+def find_time(columns: list[Column], data: list[list[str]], job: Job) -> TimeColumns:
+    options = job.options
+    time_format = options.time_format
+    if options.time_column:
+        chosen = [named_column(columns, name, "time_column") for name in options.time_column]
+    else:
+        chosen = _dated(columns, data, job)
+    if len(chosen) > 2 and not time_format:
+        time_format = " ".join(list(words.TIME_PARTS)[: len(chosen)])
+    if not time_format and options.time_origin is None:
+        _check_numbers(chosen[0], data)
+    offsets = (offset_minutes_in(text) for column in chosen for text in column.texts)
+    return TimeColumns(
+        tuple(column.index for column in chosen),
+        time_format,
+        next((offset for offset in offsets if offset is not None), None),
+        gps=any("gpst" in fold(column.name) for column in chosen),
+        whole_hours=bare_name(chosen[-1].own) in words.TIME_PARTS["%H"],
+    )
+
+
+def _dated(columns: list[Column], data: list[list[str]], job: Job) -> list[Column]:
+    named = [column for column in columns if any(map(is_time_name, column.texts))]
+    if job.options.time_origin is not None and (counted := [c for c in named if _mostly(is_number, c, data)]):
+        return counted[:1]
+    dates = [column for column in named if _mostly(is_date, column, data)]
+    if not dates and (parts := _parts(columns)):
+        return parts
+    dates = dates or [column for column in named if not _mostly(is_clock, column, data)][:1]
+    dates = dates or [column for column in columns if _mostly(is_date, column, data)]
+    if not dates:
+        raise NoTable(f"no column holds dates; the columns are {listed(columns)}; set time_column")
+    stamps = [column for column in dates if any(map(has_clock, samples_of(column, data[:_SAMPLES])))]
+    if len(stamps or dates) > 1 and not named:
+        raise FileFault(f"several columns hold dates ({listed(dates)}); set time_column")
+    if stamps:
+        return stamps[:1]
+    rest = [column for column in columns if column not in dates]
+    clocks = [column for column in rest if column in named and (samples_of(column, data) or not data)]
+    clocks = clocks or [column for column in rest if bare_name(column.own) in words.TIME_PARTS["%H"]]
+    clocks = clocks or [column for column in rest if _mostly(is_clock, column, data)]
+    return [dates[0], *clocks[:1]]
+
+
+def _parts(columns: list[Column]) -> list[Column]:
+    """Year, month, day and so on, each in a column of its own."""
+    parts = []
+    for names in words.TIME_PARTS.values():
+        found = [column for column in columns if bare_name(column.own) in names]
+        if not found:
+            break
+        parts.append(found[0])
+    return parts if len(parts) >= 3 else []
+
+
+def _check_numbers(column: Column, data: list[list[str]]) -> None:
+    """Counted hours or days would otherwise be refused row by row, and some be taken for serial dates."""
+    samples = samples_of(column, data)
+    numbers = list(filter(is_number, samples))
+    if 2 * len(numbers) <= len(samples):
+        return
+    good = read_stamps(to_cells(numbers), "dmy").good
+    if good.mean() < 0.9:
+        raise FileFault(
+            f"column {column.name!r} holds numbers such as {numbers[good.argmin()]} that are not dates; if they"
+            " count from a start, set time_origin and time_unit; for a spelling of dates, set time_format"
+        )
+
+
+def listed(columns: list[Column], most: int = 12) -> str:
+    names = [repr(column.name[:60]) for column in columns[:most]]
+    return ", ".join(names) + (f" and {len(columns) - most} more" if len(columns) > most else "")
