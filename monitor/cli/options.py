@@ -35,6 +35,10 @@ UntilOption = Annotated[
 WhoOption = Annotated[
     str | None, typer.Option("--by", "--who", metavar="NAME", help="Who decides this; by default your login.")
 ]
+FilesArgument = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or folders of files.")]
+SourceOption = Annotated[
+    str | None, typer.Option("--source", metavar="NAME", help="Read with this source's settings.")
+]
 HistoryOption = Annotated[
     int,
     typer.Option("--history", min=0, metavar="N", help="A history made by `recompute`; 0 is the original."),
@@ -42,7 +46,6 @@ HistoryOption = Annotated[
 
 
 def station_from(config: Path) -> "Station":
-    # Imported on use, here and in every command, so that `--help` starts at once.
     from monitor.config.loading import load_station
 
     return load_station(config)

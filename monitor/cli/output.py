@@ -3,12 +3,16 @@
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 import typer
 from rich.cells import cell_len
 
 from monitor.cli.options import Format
 from monitor.export import Row, csv_lines, json_array, json_text
+
+if TYPE_CHECKING:
+    from monitor.config.slope import Slope
 
 _ROWS_THAT_SET_WIDTHS = 2000
 _COLOURS: dict[str, str | int] = {
@@ -24,6 +28,10 @@ def say(message: str) -> None:
     typer.echo(message, err=True)
 
 
+def coloured(level: str, width: int) -> str:
+    return typer.style(level.ljust(width), fg=_COLOURS.get(level), bold=True)
+
+
 def print_rows(
     rows: Iterable[Row], fields: Sequence[str], format: Format, table_fields: Sequence[str] | None = None
 ) -> None:
@@ -34,6 +42,20 @@ def print_rows(
         sys.stdout.writelines(csv_lines(rows, fields))
     else:
         _print_table(rows, table_fields or fields)
+
+
+def print_assessments(rows: Iterable[Row], format: Format, slopes: Sequence["Slope"]) -> None:
+    """A table has columns only for the models that are switched on."""
+    from monitor.assessment.record import FIELDS
+
+    shown = ["time", "slope", "level", "data_status"]
+    if any(slope.slip_zone for slope in slopes):
+        shown += ["stage_m", "locking_factor"]
+    if any(slope.rock for slope in slopes):
+        shown.append("buckling_margin")
+    if any(slope.block for slope in slopes):
+        shown.append("block_factor")
+    print_rows(rows, FIELDS, format, [*shown, "velocity_mm_d", "reasons"])
 
 
 def print_record(record: Mapping[str, object], format: Format) -> None:
@@ -53,13 +75,13 @@ def _print_table(rows: Iterable[Row], fields: Sequence[str]) -> None:
     lines = chain([list(fields)], ([_text(row[field]) for field in fields] for row in rows))
     head = list(islice(lines, _ROWS_THAT_SET_WIDTHS))
     widths = [max(map(cell_len, column)) for column in zip(*head, strict=True)]
-    coloured = fields.index("level") if "level" in fields and sys.stdout.isatty() else None
+    level = fields.index("level") if "level" in fields and sys.stdout.isatty() else None
     for line in chain(head, lines):
         cells = [text + " " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
-        if coloured is None:
+        if level is None:
             print("  ".join(cells).rstrip())
         else:
-            cells[coloured] = typer.style(cells[coloured], fg=_COLOURS.get(line[coloured]), bold=True)
+            cells[level] = coloured(line[level], widths[level])
             typer.echo("  ".join(cells).rstrip())
 
 

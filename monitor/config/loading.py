@@ -39,7 +39,7 @@ def _read_text(path: Path) -> str:
         content = path.read_bytes()
     except FileNotFoundError:
         raise UserError(
-            f"{path}: there is no such station file; name one with -c, or write one with `slopewatch init DIR`"
+            f"{path}: no such station file; name one with -c, or write one with `slopewatch init DIR`"
         ) from None
     except OSError as error:
         raise UserError(f"{path}: cannot be read: {error.strerror}") from None

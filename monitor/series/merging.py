@@ -1,5 +1,6 @@
 """Tells new readings from repeats and corrections. The store and the back-test share it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,26 +17,41 @@ class Additions(NamedTuple):
     revision: NDArray[np.int64]
 
 
-def additions(stored: RawReadings, incoming: RawReadings) -> Additions:
+def additions(stored: RawReadings, incoming: RawReadings, authored_ms: Sequence[int] = ()) -> Additions:
     """`stored` holds every revision at the incoming times, oldest first; `incoming` is in file order.
 
     A value that its time has had before is a repeat, so that importing an old file never undoes a correction.
+    Only the file that made the correction can take it back: `authored_ms` are the times where this one did.
     """
     if not len(stored) and np.all(incoming["time_ms"][1:] > incoming["time_ms"][:-1]):
         return Additions(incoming, np.zeros(len(incoming), np.int64))
     both = np.concatenate((stored, incoming))
-    kept = np.flatnonzero(~_is_repeat(both) | (np.arange(len(both)) < len(stored)))
-    kept = kept[np.argsort(both["time_ms"][kept], kind="stable")]
-    time_ms = both["time_ms"][kept]
-    revision = np.arange(len(kept)) - np.searchsorted(time_ms, time_ms)
-    added = kept >= len(stored)
-    return Additions(both[kept[added]], revision[added])
+    was_stored = np.arange(len(both)) < len(stored)
+    remembered = ~(was_stored & np.isin(both["time_ms"], _withdrawn_ms(stored, incoming, authored_ms)))
+    kept = was_stored.copy()
+    kept[remembered] |= ~_is_repeat(both[remembered])
+    order = np.flatnonzero(kept)[np.argsort(both["time_ms"][kept], kind="stable")]
+    time_ms = both["time_ms"][order]
+    revision = np.arange(len(order)) - np.searchsorted(time_ms, time_ms)
+    added = ~was_stored[order]
+    return Additions(both[order[added]], revision[added])
 
 
 def in_force(revisions: RawReadings) -> RawReadings:
     """The last revision of each time, from readings in order of time and revision."""
     superseded = revisions["time_ms"][:-1] == revisions["time_ms"][1:]
     return revisions[np.append(~superseded, True)] if superseded.any() else revisions
+
+
+def _withdrawn_ms(
+    stored: RawReadings, incoming: RawReadings, authored_ms: Sequence[int]
+) -> NDArray[np.int64]:
+    """The times at which a file no longer holds the correction that it made."""
+    if not authored_ms:
+        return np.empty(0, np.int64)
+    own = in_force(stored[np.isin(stored["time_ms"], authored_ms)])
+    still_held = _is_repeat(np.concatenate((incoming, own)))[len(incoming) :]
+    return own["time_ms"][~still_held]
 
 
 def _is_repeat(readings: RawReadings) -> NDArray[np.bool_]:

@@ -96,9 +96,28 @@ def add_level_changes(db: Connection, changes: Sequence[LevelChange], history: i
         db.execute(insert(level_changes), rows)
 
 
-def save_latest(db: Connection, slope_id: str, time: datetime, assessment_id: int, memory: Any) -> None:
-    state = {"assessed_at": time, "latest_assessment_id": assessment_id, "memory": memory}
-    db.execute(_SAVE_STATE, state | {"slope_id": slope_id})
+def save_cycle(
+    db: Connection,
+    slope: Slope,
+    made: Sequence[Assessment],
+    changes: Sequence[LevelChange],
+    memory: dict[str, Any],
+    previous_time: datetime | None,
+) -> None:
+    """Adds to the daemon's own history, and makes the last of `made` the slope's latest."""
+    latest = made[-1]
+    if previous_time == latest.time and latest_assessments(db, slope.id)[slope.id].assessment == latest:
+        return
+    state = {
+        "assessed_at": latest.time,
+        "latest_assessment_id": add_assessments(db, slope, made),
+        "memory": memory,
+    }
+    db.execute(_SAVE_STATE, state | {"slope_id": slope.id})
+    add_level_changes(db, changes)
+    today = to_ms(latest.time) // DAY_MS
+    times = [previous_time or latest.time, *(assessment.time for assessment in made)]
+    summarise(db, slope.id, [time for time in times if to_ms(time) // DAY_MS != today])
 
 
 def summarise(db: Connection, slope_id: str, times: Sequence[datetime], history: int = ORIGINAL) -> None:

@@ -3,20 +3,36 @@
 import hashlib
 import json
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy import (
+    URL,
+    BigInteger,
+    Connection,
+    Engine,
+    bindparam,
+    create_engine,
+    event,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from monitor.config.station import Station
-from monitor.errors import StoreError, UserError
+from monitor.errors import StoreError, StoreUnavailable, UserError
+from monitor.stopping import check_for_stop
 from monitor.store.upgrading import upgrade_if_needed
 
 BUSY_SECONDS = 30.0
+CLAIM_SECONDS = 60.0
+
+_TRY_LOCK = select(func.pg_try_advisory_xact_lock(bindparam("key", type_=BigInteger)))
 
 # Every wait on the server ends, or one dead connection would stop all later cycles.
 _POSTGRESQL_LIMITS = {
@@ -35,10 +51,8 @@ _POSTGRESQL_SESSION = (
 
 class Store:
     def __init__(self, url: URL) -> None:
-        self.file = Path(str(url.database)) if url.get_backend_name() == "sqlite" else None
-        # Without its query, which can hold a password.
-        self.label = str(self.file or url.set(query={}).render_as_string(hide_password=True))
-        self.url = url
+        self.file = Path(str(url.database)).resolve() if url.get_backend_name() == "sqlite" else None
+        self.label = store_label(url)
         self.engine = _sqlite_engine(url) if self.file else _postgresql_engine(url)
 
     @property
@@ -59,22 +73,43 @@ class Store:
 
     @contextmanager
     def claim(self, name: str, *, wait: bool = False) -> Iterator[bool]:
-        """Whether this worker got the named piece of work. A claim ends with its holder's connection."""
-        if not self.shared:
-            yield True
-            return
-        key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
-        lock = func.pg_advisory_xact_lock if wait else func.pg_try_advisory_xact_lock
+        """Whether this worker got the named piece of work. A claim ends at once if its holder dies."""
+        key = hashlib.sha256(name.encode()).digest()[:8]
+        deadline = time.monotonic() + (CLAIM_SECONDS if wait else 0)
+        while True:
+            with self._try_file_lock(key) if self.file else self._try_advisory_lock(key) as claimed:
+                if claimed or time.monotonic() >= deadline:
+                    yield claimed
+                    return
+            check_for_stop()
+            time.sleep(0.02)
+
+    @contextmanager
+    def _try_advisory_lock(self, key: bytes) -> Iterator[bool]:
         with self.write() as db:
-            yield db.scalar(select(lock(key))) is not False
+            yield bool(db.scalar(_TRY_LOCK, {"key": int.from_bytes(key, signed=True)}))
+
+    @contextmanager
+    def _try_file_lock(self, key: bytes) -> Iterator[bool]:
+        from filelock import FileLock, Timeout
+
+        lock = FileLock(f"{self.file}-locks/{key.hex()}", blocking=False)
+        with suppress(Timeout):
+            lock.acquire()
+        try:
+            yield lock.is_locked
+        finally:
+            lock.release()
 
     @contextmanager
     def reporting_errors(self) -> Iterator[None]:
+        driver = self.engine.dialect.loaded_dbapi
         try:
             yield
-        except (DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
-            cause = " ".join(str(getattr(error, "orig", error)).split())
-            raise StoreError(f"the store {self.label}: {cause}") from error
+        except (DBAPIError, driver.Error) as error:
+            cause = getattr(error, "orig", error)
+            kind = StoreUnavailable if isinstance(cause, driver.OperationalError) else StoreError
+            raise kind(f"the store {self.label}: {' '.join(str(cause).split())}") from error
 
     def close(self) -> None:
         self.engine.dispose()
@@ -89,16 +124,31 @@ class Store:
 def store_url(station: Station) -> URL:
     text = station.settings.database
     if text.startswith("sqlite"):
-        return URL.create("sqlite", database=str(station.folder / text.removeprefix("sqlite:///")))
+        return file_url(station.folder / text.removeprefix("sqlite:///"))
     try:
         return make_url(text).set(drivername="postgresql+psycopg")
     except (ArgumentError, ValueError):
         raise UserError(f"{station.path}: station.database is not a valid address") from None
 
 
+def store_label(url: URL) -> str:
+    """For messages: without the password, or the query that can hold one."""
+    if url.get_backend_name() == "sqlite":
+        return str(url.database)
+    return url.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
+
+
+def file_url(path: Path) -> URL:
+    return URL.create("sqlite", database=str(path))
+
+
 def open_store(station: Station) -> Store:
-    """The station's store, created or brought up to date where needed."""
-    store = Store(store_url(station))
+    return open_url(store_url(station))
+
+
+def open_url(url: URL) -> Store:
+    """The store, created or brought up to date where needed."""
+    store = Store(url)
     try:
         if store.file:
             store.file.parent.mkdir(parents=True, exist_ok=True)

@@ -54,11 +54,16 @@ def add_readings(
     now: datetime,
 ) -> dict[str, Additions]:
     """Stores what is new, and notes in `rows` from when each point's days are out of date."""
-    added = {point: additions(_stored_at(db, rows[point], raw), raw) for point, raw in incoming.items()}
-    added = {point: addition for point, addition in added.items() if len(addition.readings)}
+    file = storable(file)
+    added = {}
+    for point, raw in incoming.items():
+        stored = _stored_at(db, rows[point], raw)
+        addition = additions(stored, raw, _authored_ms(db, rows[point].id, stored, file))
+        if len(addition.readings):
+            added[point] = addition
     if not added:
         return added
-    record = {"time": now, "slope": slope_id, "file": storable(file)}
+    record = {"time": now, "slope": slope_id, "file": file}
     import_id = db.execute(insert(imports).returning(imports.c.id), record).scalar_one()
     insert_readings(db, import_id, {rows[point].id: addition for point, addition in added.items()})
     for point, addition in added.items():
@@ -94,9 +99,16 @@ def first_good(db: Connection, point_id: int, count: int, decided: Iterable[Deci
     return found[:count]
 
 
-def count_between(db: Connection, point_id: int, since_ms: int, until_ms: int) -> int:
-    within = (readings.c.point_id == point_id) & readings.c.time_ms.between(since_ms, until_ms)
-    return db.scalar(select(func.count()).where(within, readings.c.revision == 0)) or 0
+def span_between(db: Connection, point_id: int, since_ms: int, until_ms: int) -> tuple[int, int, int]:
+    """How many readings the period holds, and the times of its first and last."""
+    time_ms = readings.c.time_ms
+    within = (
+        (readings.c.point_id == point_id) & time_ms.between(since_ms, until_ms) & (readings.c.revision == 0)
+    )
+    count, first_ms, last_ms = db.execute(
+        select(func.count(), func.min(time_ms), func.max(time_ms)).where(within)
+    ).one()
+    return count, first_ms, last_ms
 
 
 def add_decision(db: Connection, row: PointRow, decision: Decision) -> None:
@@ -143,6 +155,22 @@ def _stored_at(db: Connection, row: PointRow, incoming: RawReadings) -> RawReadi
         page, since_ms = raw_page(db, row.id, int(times[np.searchsorted(times, since_ms)]), int(times[-1]))
         found.append(page[np.isin(page["time_ms"], times)])
     return np.concatenate(found)
+
+
+def _authored_ms(db: Connection, point_id: int, stored: RawReadings, file: str) -> list[int]:
+    """The times among `stored` whose correction in force came from this file."""
+    corrected = stored["time_ms"][1:][stored["time_ms"][1:] == stored["time_ms"][:-1]]
+    if not len(corrected):
+        return []
+    query = (
+        select(readings.c.time_ms, imports.c.file)
+        .join(imports, imports.c.id == readings.c.import_id)
+        .where(readings.c.point_id == point_id, readings.c.revision > 0)
+        .where(readings.c.time_ms.between(int(corrected[0]), int(corrected[-1])))
+        .order_by(readings.c.time_ms, readings.c.revision)
+    )
+    last_author = {time_ms: author for time_ms, author in db.execute(query)}
+    return [time_ms for time_ms, author in last_author.items() if author == file]
 
 
 def _array(rows: Iterable[Any]) -> RawReadings:

@@ -47,6 +47,9 @@ def upgrade(store: "Store", revision: str) -> None:
 
     config = Config()
     config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
-    with store.claim("upgrade", wait=True), store.write() as db:
+    with store.write() as db:
+        if store.shared:
+            # Workers that start together take turns; on SQLite the write lock does that.
+            db.execute(text("SELECT pg_advisory_xact_lock(0)"))
         config.attributes["connection"] = db
         command.upgrade(config, revision)

@@ -1,0 +1,135 @@
+"""One assessment. The daemon, `cycle`, `backtest`, `recompute` and the demo all come through here."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from datetime import timedelta
+from typing import Any, NamedTuple, TypeVar
+
+from alerts.policy import Evidence, advance, why_held
+from alerts.reasons import Reason
+from monitor.assessment.coverage import cover, profile
+from monitor.assessment.grading import grade
+from monitor.assessment.memory import Memory, time_or_none
+from monitor.assessment.record import BLIND_LEVEL, FIELDS, Assessment, LevelChange
+from monitor.config.alerts import AlertSettings
+from monitor.config.slope import Slope
+from monitor.errors import cause_of
+from monitor.movement.result import Movement
+from monitor.movement.rules import assess_movement
+from monitor.series.history import SlopeHistory
+from monitor.stability.front import advance_front
+from monitor.stability.model import SlopeModel
+from monitor.stability.result import Stability
+from monitor.times import from_ms
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+_STABILITY_FIELDS = tuple(name for name in FIELDS if name in Stability.__dataclass_fields__)
+_DOUBTFUL_FITS = ("poor_fit", "too_few_points", "failed")
+
+
+class Step(NamedTuple):
+    assessment: Assessment
+    memory: Memory
+    change: LevelChange | None
+
+
+class Assessor:
+    def __init__(self, slope: Slope, policy: AlertSettings) -> None:
+        self.slope = slope
+        self.policy = policy
+        self.points = slope.watched_points
+        self.noise_mm = {point.id: point.noise_mm for point in self.points}
+        self.model = SlopeModel(slope)
+
+    def replay(self, history: SlopeHistory, times_ms: Iterable[int], memory: Memory) -> Iterator[Step]:
+        for at_ms in times_ms:
+            step = self.assess(history, at_ms, memory)
+            memory = step.memory
+            yield step
+
+    def assess(
+        self, history: SlopeHistory, at_ms: int, memory: Memory, readings_to_ms: int | None = None
+    ) -> Step:
+        """From the readings up to `readings_to_ms`, which is `at_ms` unless the clock has stepped back."""
+        time, failures = from_ms(at_ms), list[Reason]()
+        view = history.view(readings_to_ms or at_ms)
+        coverage = cover(self.points, view, at_ms)
+        movement = _guarded(
+            failures, lambda: assess_movement(view, self.noise_mm, coverage.stale, self.slope.movement)
+        )
+        slips = profile(self.points, view, coverage, movement)
+        stability = _guarded(failures, lambda: self.model.evaluate(slips)) or Stability(fit_status="failed")
+        if stability.failure:
+            failures.append(Reason("calculation_failed", values={"cause": stability.failure}))
+        advanced = _guarded(
+            failures, lambda: advance_front(memory.front, coverage.newest_ms or at_ms, stability)
+        )
+        front, outlook = advanced or (memory.front, None)
+
+        models = grade(stability, self.slope.thresholds)
+        doubtful = stability.fit_status in _DOUBTFUL_FITS
+        model_level = memory.model_level if doubtful else models.holding_level
+        evidence = Evidence(
+            level=max(models.level, movement.level if movement else models.level),
+            holding_level=max(
+                models.holding_level, model_level, movement.holding_level if movement else model_level
+            ),
+            data_time=time_or_none(coverage.newest_ms),
+            longest_gap=timedelta(milliseconds=coverage.longest_gap_ms),
+            trusted=bool(coverage.fresh) and not failures,
+            reporting=coverage.fresh,
+            silent=frozenset(coverage.silent),
+        )
+        state = advance(memory.state, evidence, time, self.policy.hold)
+
+        reasons = [*models.reasons, *(movement.reasons if movement else ()), *coverage.remarks, *failures]
+        if stability.fit_status in ("poor_fit", "too_few_points") and coverage.status != "none":
+            reasons.append(Reason(stability.fit_status))
+        if held := why_held(state, evidence):
+            reasons.append(held)
+        blind = not evidence.trusted or stability.fit_status == "too_few_points"
+        assessment = Assessment(
+            time=time,
+            slope=self.slope.id,
+            level=max(state.level, BLIND_LEVEL) if blind else state.level,
+            reasons=tuple(sorted(reasons, key=lambda reason: -reason.level)),
+            data_status=coverage.status,
+            last_reading_time=evidence.data_time,
+            stale_points=coverage.silent,
+            front_speed_m_d=outlook.front_speed_m_d if outlook else None,
+            critical_time=time_or_none(outlook.critical_time_ms if outlook else None),
+            profile=slips,
+            fit_detail=stability.detail,
+            **{name: getattr(stability, name) for name in _STABILITY_FIELDS},
+            **(_movement_fields(movement) if movement else {}),
+        )
+        previous = memory.state.level
+        change = LevelChange(time, self.slope.id, previous, state.level, assessment.reasons)
+        return Step(
+            assessment, Memory(state, model_level, front), change if state.level != previous else None
+        )
+
+
+def _guarded(failures: list[Reason], calculation: Callable[[], Result]) -> Result | None:
+    """A fault in one calculation is reported, and leaves the others to raise the alarm."""
+    try:
+        return calculation()
+    except Exception as error:
+        log.debug("a calculation failed", exc_info=True)
+        failures.append(Reason("calculation_failed", values={"cause": cause_of(error)}))
+        return None
+
+
+def _movement_fields(movement: Movement) -> dict[str, Any]:
+    return {
+        "velocity_mm_d": movement.velocity_mm_d,
+        "tangent_angle_deg": movement.tangent_angle_deg,
+        "failure_time": time_or_none(movement.failure_ms),
+        "failure_earliest": time_or_none(movement.failure_earliest_ms),
+        "failure_latest": time_or_none(movement.failure_latest_ms),
+        "onset_time": time_or_none(movement.onset_ms),
+        "velocities_mm_d": {point: each.velocity_mm_d for point, each in movement.points.items()},
+    }

@@ -1,0 +1,93 @@
+"""Which points are reporting, and the profile that they give."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from alerts.reasons import Reason
+from monitor.assessment.record import DataStatus
+from monitor.config.point import Point
+from monitor.movement.result import Movement
+from monitor.series.history import PointView, View
+from monitor.stability.result import PointSlip
+from monitor.times import DAY_MS, HOUR_MS, from_ms, iso, span_ms
+
+# Three missed readings in a row make a point silent, with half an interval's grace for the last of them.
+_INTERVALS_TO_SILENCE = 3.5
+# Fast loggers often upload by the hour.
+_SHORTEST_SILENCE_MS = 2 * HOUR_MS
+_SILENCE_AFTER_ONE_READING_MS = 3 * DAY_MS
+# A waiting jump is worth a notice from this many times the point's noise.
+_LARGE_JUMP = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    status: DataStatus
+    fresh: frozenset[str]
+    # Those that have reported before; the rest of the silent ones never have.
+    stale: frozenset[str]
+    silent: tuple[str, ...]
+    newest_ms: int | None
+    longest_gap_ms: int
+    remarks: list[Reason]
+
+
+def cover(points: Sequence[Point], view: View, at_ms: int) -> Coverage:
+    seen = [(point, view.points[point.id]) for point in points if point.id in view.points]
+    if not seen:
+        silent = tuple(point.id for point in points)
+        return Coverage("none", frozenset(), frozenset(), silent, None, 0, [Reason("no_data")])
+    limits = {point.id: _silence_ms(point, latest) for point, latest in seen}
+    fresh = frozenset(point.id for point, latest in seen if at_ms - latest.last_ms <= limits[point.id])
+    silent = tuple(point.id for point in points if point.id not in fresh)
+    newest_ms = max(latest.last_ms for _, latest in seen)
+    if fresh:
+        remarks = [_silence_of(point, view.points.get(point)) for point in silent]
+    else:
+        remarks = [Reason("slope_silent", values={"last_time": iso(from_ms(newest_ms))})]
+    for point, latest in seen:
+        if abs(latest.waiting_jump_mm or 0) >= _LARGE_JUMP * point.noise_mm:
+            remarks.append(
+                Reason("unconfirmed_jump", values={"point": point.id, "jump": latest.waiting_jump_mm or 0})
+            )
+        if latest.bridge_mm > 0:
+            remarks.append(Reason("backward_jump", values={"point": point.id, "jump": latest.bridge_mm}))
+    status: DataStatus = "stale" if not fresh else "partial" if silent else "ok"
+    return Coverage(
+        status, fresh, frozenset(limits) - fresh, silent, newest_ms, min(limits.values()), remarks
+    )
+
+
+def profile(
+    points: Sequence[Point], view: View, coverage: Coverage, movement: Movement | None
+) -> tuple[PointSlip, ...]:
+    """Each point's slip at the time of the newest reading, as far as its own velocity can carry it there."""
+    slips = []
+    newest_ms = coverage.newest_ms or 0
+    for point in points:
+        if point.chainage_m is None or (latest := view.points.get(point.id)) is None:
+            continue
+        # Judged at the newest reading, so that a slope which has gone silent keeps its last fit.
+        stale = newest_ms - latest.last_ms > _silence_ms(point, latest)
+        slip_mm = latest.last_mm
+        moving = movement.points.get(point.id) if movement and not stale else None
+        if moving and moving.clear and moving.velocity_mm_d:
+            slip_mm += max(moving.velocity_mm_d, 0) * (newest_ms - latest.last_ms) / DAY_MS
+        slips.append(
+            PointSlip(point.id, point.chainage_m, slip_mm, point.initial_slip_mm, point.noise_mm, stale)
+        )
+    return tuple(slips)
+
+
+def _silence_ms(point: Point, latest: PointView) -> int:
+    if point.stale_after:
+        return span_ms(point.stale_after)
+    if latest.interval_ms is None:
+        return _SILENCE_AFTER_ONE_READING_MS
+    return max(_SHORTEST_SILENCE_MS, int(_INTERVALS_TO_SILENCE * latest.interval_ms))
+
+
+def _silence_of(point: str, latest: PointView | None) -> Reason:
+    if latest is None:
+        return Reason("point_missing", values={"point": point})
+    return Reason("point_silent", values={"point": point, "last_time": iso(from_ms(latest.last_ms))})

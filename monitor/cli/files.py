@@ -1,0 +1,37 @@
+"""What `ingest` and `backtest` share: finding the files named, and telling of their faults."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from monitor.cli.output import say
+from monitor.errors import UserError
+
+if TYPE_CHECKING:
+    from monitor.intake.importing import ImportReport
+
+
+def expand(paths: list[Path]) -> list[Path]:
+    from monitor.ingest.folders import matching_files
+
+    files = []
+    for path in paths:
+        if not (found := matching_files(path.absolute(), "*") if path.is_dir() else [path]):
+            raise UserError(f"{path}: the folder holds no files")
+        files += found
+    return files
+
+
+def tell_faults(report: "ImportReport") -> bool:
+    """Whether there were any."""
+    for refusal in report.refusals:
+        place = f"sheet {refusal.sheet!r}, row {refusal.line}" if refusal.sheet else f"line {refusal.line}"
+        say(f"{report.file}, {place}: {refusal.cause}")
+    if more := report.refused - len(report.refusals):
+        say(f"{report.file}: and {more} more refused rows")
+    for cause in report.failed_points.values():
+        say(f"{report.file}: stored, but not yet usable: {cause}")
+    if report.in_future:
+        say(
+            f"{report.file}: {report.in_future} readings are dated in the future; check the clock and the time zone"
+        )
+    return bool(report.refused or report.failed_points)

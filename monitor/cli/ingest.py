@@ -1,0 +1,102 @@
+"""`ingest`."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from monitor.cli.files import expand, tell_faults
+from monitor.cli.options import (
+    DEFAULT_CONFIG,
+    ConfigOption,
+    FilesArgument,
+    Format,
+    FormatOption,
+    SlopeOption,
+    SourceOption,
+    station_from,
+)
+from monitor.cli.output import print_record, print_rows, say
+from monitor.cli.progress import progress
+from monitor.errors import StoreError, UserError
+from monitor.times import utc_now
+
+if TYPE_CHECKING:
+    from monitor.config.slope import Slope
+    from monitor.config.station import Station
+    from monitor.store.database import Store
+
+
+def ingest(
+    files: FilesArgument,
+    config: ConfigOption = DEFAULT_CONFIG,
+    slope: SlopeOption = None,
+    source: SourceOption = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how each file is understood; store nothing.")
+    ] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Import files. Good rows go in even where others are refused; the exit code is then 1."""
+    from monitor.intake.importing import REPORT_FIELDS
+    from monitor.intake.previewing import PREVIEW_FIELDS
+    from monitor.store.database import open_store
+
+    station = station_from(config)
+    chosen = station.slope(slope)
+    rows, troubled = [], []
+    with nullcontext() if dry_run else open_store(station) as store:
+        for path in expand(files):
+            try:
+                row, had_faults = _take(store, station, chosen, path, source)
+                rows.append(row)
+            except StoreError:
+                raise
+            except UserError as error:
+                say(str(error))
+                had_faults = True
+            if had_faults:
+                troubled.append(path.name)
+    if dry_run and format is Format.TABLE:
+        for row in rows:
+            _print_preview(row)
+    elif dry_run and format is Format.CSV:
+        print_rows(
+            (point | {"file": row["file"]} for row in rows for point in row["points"]),
+            ("file", *PREVIEW_FIELDS),
+            format,
+        )
+    elif rows or format is not Format.TABLE:
+        print_rows(rows, REPORT_FIELDS, format)
+    if troubled:
+        raise UserError(f"not everything in {', '.join(troubled)} could be taken in")
+
+
+def _take(
+    store: "Store | None", station: "Station", slope: "Slope", path: Path, source: str | None
+) -> tuple[dict[str, Any], bool]:
+    from monitor.config.source import Source
+    from monitor.intake.choosing import format_for, source_label
+    from monitor.intake.importing import import_file
+    from monitor.intake.previewing import preview
+
+    options = format_for(station, slope, path, source)
+    if isinstance(options, Source) and options.model_fields_set - {"slope", "path", "name"}:
+        say(f"{path.name}: read with the settings of the source {source_label(options)!r}")
+    with progress(path.name) as show:
+        if store:
+            report = import_file(store, station, slope, path, options, utc_now(), progress=show)
+            row = report.row()
+        else:
+            report, row = preview(station, slope, path, options, utc_now(), show)
+    return row, tell_faults(report)
+
+
+def _print_preview(row: dict[str, Any]) -> None:
+    from monitor.intake.previewing import PREVIEW_FIELDS
+
+    print_record({"file": row["file"], **row["layout"], "refused rows": row["refused"]}, Format.TABLE)
+    print()
+    print_rows(row["points"], PREVIEW_FIELDS, Format.TABLE)
+    print()

@@ -1,0 +1,66 @@
+"""`init` and `check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.bundled import bundled
+from monitor.cli.options import DEFAULT_CONFIG, ConfigOption, SlopeOption, station_from
+from monitor.cli.output import say
+from monitor.errors import UserError
+from monitor.times import format_duration
+
+if TYPE_CHECKING:
+    from monitor.config.slope import Slope
+    from monitor.config.station import Station
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new station's folder.")]) -> None:
+    """Write a commented station file and an inbox."""
+    path = folder / DEFAULT_CONFIG
+    if path.exists():
+        raise UserError(f"{path} exists already and was left as it is")
+    (folder / "inbox").mkdir(parents=True, exist_ok=True)
+    path.write_bytes((bundled("examples") / "station.toml").read_bytes())
+    say(f"Wrote {path}. Edit it, then try: slopewatch check -c {path}")
+
+
+def check(config: ConfigOption = DEFAULT_CONFIG, slope: SlopeOption = None) -> None:
+    """Validate the station file and say what is switched on."""
+    from monitor.alerting.checking import delivery_warnings
+    from monitor.store.database import store_label, store_url
+
+    station = station_from(config)
+    settings, mail = station.settings, station.mail
+    slopes = station.chosen_slopes(slope)
+    print(f"{config} is valid.")
+    print(
+        f"Station {station.name}: a cycle every {format_duration(settings.cycle)}, times in {settings.timezone}"
+    )
+    print(f"  store: {store_label(store_url(station))}")
+    print(
+        f"  mail: {f'through {mail.host} ({mail.security})' if mail else 'written as .eml files to ./mail'}"
+    )
+    print(f"  recipients: {len(station.recipients)}")
+    print(f"  heartbeat: {'on' if settings.heartbeat_url else 'off'}")
+    for each in slopes:
+        _describe(station, each)
+    for warning in (*delivery_warnings(station), *(text for each in slopes for text in _warnings(each))):
+        say(f"warning: {warning}")
+
+
+def _describe(station: "Station", slope: "Slope") -> None:
+    from monitor.ingest.folders import matching_files
+
+    print(f"Slope {slope.id}: points {', '.join(point.id for point in slope.watched_points)}")
+    print(f"  switched on: {'; '.join(['movement rules', *slope.models()])}")
+    for source in station.sources_of(slope):
+        if source.path:
+            print(f"  source {source.path}: files found: {len(matching_files(station.folder, source.path))}")
+
+
+def _warnings(slope: "Slope") -> list[str]:
+    if slope.slip_zone and all(point.chainage_m is None for point in slope.watched_points):
+        return [f"slope {slope.id}: no point has a chainage_m, so there is nothing to back-fit"]
+    return []

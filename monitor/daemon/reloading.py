@@ -1,0 +1,46 @@
+"""Keeps the last good station file in force."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from alerts.reasons import Reason
+from monitor.config.loading import load_station
+from monitor.errors import UserError
+from monitor.store.database import store_url
+
+log = logging.getLogger(__name__)
+
+
+class LiveStation:
+    def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
+        self._seen = self.signature()
+        self.station = load_station(path)
+        self.problems: tuple[Reason, ...] = ()
+
+    def signature(self) -> tuple[int, int, int] | None:
+        try:
+            status = self._path.stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+    def reload(self) -> None:
+        if (signature := self.signature()) == self._seen:
+            return
+        self._seen = signature
+        try:
+            edited = load_station(self._path)
+            if store_url(edited) != store_url(self.station):
+                raise UserError("station.database cannot change while the daemon runs; restart it")
+        except UserError as error:
+            log.error(
+                "the edited station file is refused, and the previous settings stay in force: %s", error
+            )
+            self.problems = (Reason("station_file_broken", values={"cause": str(error)}),)
+            return
+        if edited.web != self.station.web:
+            log.warning("changes under [web] take effect at the next start")
+        self.station, self.problems = replace(edited, web=self.station.web), ()
+        log.info("the station file was reloaded")

@@ -1,0 +1,95 @@
+"""Assesses from the store, loading only as much of the past as an assessment looks at."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+from sqlalchemy import Connection
+
+from monitor.assessment.assessor import Assessor, Step
+from monitor.assessment.memory import Memory
+from monitor.assessment.timing import first_in_each, reading_times
+from monitor.config.slope import Slope
+from monitor.series.days import DAYS
+from monitor.series.flags import Flag
+from monitor.series.history import OLDER_DAYS, RECENT_DAYS, RECENT_READINGS, PointHistory, SlopeHistory
+from monitor.series.records import Readings
+from monitor.stopping import check_for_stop
+from monitor.store.database import Store
+from monitor.store.point_days import day_of, day_totals, latest_summaries, read_back, readings_between
+from monitor.store.slopes import point_rows
+from monitor.times import DAY_MS
+
+_READINGS_PER_WINDOW = 200_000
+
+
+def load_history(db: Connection, slope: Slope, since_ms: int, until_ms: int) -> SlopeHistory:
+    """Enough for a view at any time from `since_ms` to `until_ms`."""
+    return _history(db, _watched_ids(db, slope), since_ms, until_ms)[0]
+
+
+def replay_stored(
+    store: Store, assessor: Assessor, since_ms: int, until_ms: int, every_ms: int, memory: Memory
+) -> Iterator[Step]:
+    """A step at the first reading of each interval in the period. No transaction is open between steps."""
+    with store.read() as db:
+        ids = _watched_ids(db, assessor.slope)
+        windows = day_windows(day_totals(db, ids, since_ms, until_ms))
+    origin_ms, next_ms = None, since_ms
+    for first_day, last_day in windows:
+        start_ms, end_ms = max(next_ms, first_day * DAY_MS), min(until_ms, (last_day + 1) * DAY_MS - 1)
+        if start_ms > end_ms:
+            continue
+        with store.read() as db:
+            history, readings = _history(db, ids, start_ms, end_ms)
+        times_ms = reading_times(readings)
+        if not len(times_ms := times_ms[(times_ms >= start_ms) & (times_ms <= end_ms)]):
+            continue
+        origin_ms = int(times_ms[0]) if origin_ms is None else origin_ms
+        chosen_ms = first_in_each(times_ms, every_ms, origin_ms).tolist()
+        for step in assessor.replay(history, chosen_ms, memory):
+            check_for_stop()
+            memory = step.memory
+            yield step
+        next_ms = chosen_ms[-1] + every_ms - (chosen_ms[-1] - origin_ms) % every_ms
+
+
+def _watched_ids(db: Connection, slope: Slope) -> dict[int, str]:
+    rows = point_rows(db, slope.id)
+    return {rows[point.id].id: point.id for point in slope.watched_points if point.id in rows}
+
+
+def _history(
+    db: Connection, ids: dict[int, str], since_ms: int, until_ms: int
+) -> tuple[SlopeHistory, list[Readings]]:
+    def enough(_: int, readings: Readings) -> bool:
+        usable_ms = readings["time_ms"][(readings["flag"] == Flag.GOOD) & (readings["known_ms"] <= since_ms)]
+        return len(usable_ms) >= RECENT_READINGS and bool(
+            readings["time_ms"][0] // DAY_MS <= usable_ms[-1] // DAY_MS - RECENT_DAYS
+        )
+
+    first_day = day_of(since_ms)
+    recent = read_back(db, dict.fromkeys(ids, first_day), "live", enough, days=RECENT_DAYS + 2)
+    before = {point_id: day_of(int(own["time_ms"][0])) - 1 for point_id, own in recent.items() if len(own)}
+    older = latest_summaries(db, before, OLDER_DAYS)
+    if day_of(until_ms) > first_day:
+        for point_id in ids:
+            later = readings_between(
+                db, point_id, (first_day + 1) * DAY_MS, (day_of(until_ms) + 1) * DAY_MS - 1
+            )
+            recent[point_id] = np.concatenate((recent[point_id], later))
+    points = {
+        point: PointHistory(recent[point_id], older.get(point_id, np.empty(0, DAYS)))
+        for point_id, point in ids.items()
+    }
+    return SlopeHistory(points), list(recent.values())
+
+
+def day_windows(totals: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Runs of days, as first and last, that each hold a bounded number of readings."""
+    running = np.cumsum([total for _, total in totals], dtype=np.int64) // _READINGS_PER_WINDOW
+    runs = [
+        [day for (day, _), _ in run]
+        for _, run in groupby(zip(totals, running, strict=True), lambda pair: pair[1])
+    ]
+    return [(run[0], run[-1]) for run in runs]
