@@ -1,0 +1,58 @@
+"""What an event keeps of an assessment, in a form that the store always takes."""
+
+import math
+from collections.abc import Iterable
+
+from alerts.alarms import Alarm
+from alerts.events import Facts
+from alerts.levels import Level
+from alerts.reasons import Reason
+from monitor.assessment.record import Assessment
+from monitor.store.schema import storable
+
+_FIGURES = ("locking_factor", "block_factor", "buckling_margin", "velocity_mm_d")
+_TIMES = (
+    "failure_time",
+    "failure_earliest",
+    "failure_latest",
+    "critical_time",
+    "onset_time",
+    "last_reading_time",
+)
+_PLOTTED_POINTS = 4
+_LONGEST_TEXT = 600
+
+
+def figures_of(assessment: Assessment) -> dict[str, float]:
+    values = {name: getattr(assessment, name) for name in _FIGURES}
+    return {
+        name: float(value) for name, value in values.items() if value is not None and math.isfinite(value)
+    }
+
+
+def facts_of(assessment: Assessment, alarm: Alarm, previous: Level | None = None) -> Facts:
+    speeds = {point: abs(velocity or 0) for point, velocity in assessment.velocities_mm_d.items()}
+    return Facts(
+        previous=previous,
+        since=alarm.since,
+        unacknowledged=alarm.needs_acknowledgement,
+        figures=figures_of(assessment),
+        times={name: time for name in _TIMES if (time := getattr(assessment, name))},
+        points=tuple(sorted(speeds, key=lambda point: -speeds[point])[:_PLOTTED_POINTS]),
+    )
+
+
+def storable_reasons(reasons: Iterable[Reason]) -> tuple[Reason, ...]:
+    """An odd file name or an infinite value must not undo the transaction that raises an alarm."""
+    return tuple(
+        Reason(each.code, each.level, {name: _storable(value) for name, value in each.values.items()})
+        for each in reasons
+    )
+
+
+def _storable(value: float | str) -> float | str:
+    if isinstance(value, int):
+        return value
+    if isinstance(value, str) or not math.isfinite(value):
+        return storable(str(value)[:_LONGEST_TEXT])
+    return float(value)

@@ -1,0 +1,166 @@
+"""Who was told what and when, and who answered: the queries behind pages, reports and `alerts`."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import Connection, Select, Table, func, select
+
+from alerts.alarms import Acknowledgement, Silence
+from alerts.events import Kind
+from alerts.levels import Level
+from alerts.reasons import Reason
+from monitor.store.alert_memory import all_alarms
+from monitor.store.alert_tables import acknowledgements, alert_events, outbox, silences
+from monitor.store.schema import decode_reasons
+
+__all__ = [
+    "Acknowledgement",
+    "Backlog",
+    "Delivery",
+    "Event",
+    "Silence",
+    "StandingAlert",
+    "acknowledgements_between",
+    "backlog",
+    "deliveries_of",
+    "events_between",
+    "silences_between",
+    "standing_alerts",
+]
+
+_DELIVERY = outbox.c["recipient", "status", "attempts", "sent_at", "error"]
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    recipient: str
+    status: Literal["waiting", "sent", "refused"]
+    attempts: int
+    sent_at: datetime | None
+    error: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    id: int
+    time: datetime
+    # None for the station as a whole, whose events are all at green.
+    slope: str | None
+    kind: Kind
+    level: Level
+    reasons: tuple[Reason, ...]
+    deliveries: tuple[Delivery, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class StandingAlert:
+    level: Level
+    since: datetime | None
+    needs_acknowledgement: bool
+    acknowledgement: Acknowledgement | None
+    silenced_until: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Backlog:
+    waiting: int
+    # The time of the oldest event that someone still waits for.
+    oldest: datetime | None
+    # Refusals to recipients whom nothing has reached since.
+    refused: int
+
+
+def events_between(
+    db: Connection,
+    slope_id: str | None,
+    since: datetime | None,
+    until: datetime | None,
+    limit: int | None = None,
+) -> list[Event]:
+    """Newest first. Without a slope: those of all slopes and of the station."""
+    chosen = _between(alert_events, slope_id, since, until).limit(limit)
+    chosen = chosen.with_only_columns(*alert_events.c["id", "time", "slope", "kind", "level", "reasons"])
+    rows = db.execute(chosen).all()
+    of_chosen = outbox.c.event_id.in_(chosen.with_only_columns(alert_events.c.id))
+    deliveries = defaultdict(list)
+    for event_id, *rest in db.execute(
+        select(outbox.c.event_id, *_DELIVERY).where(of_chosen).order_by(outbox.c.id)
+    ):
+        deliveries[event_id].append(Delivery(*rest))
+    return [
+        Event(
+            row.id,
+            row.time,
+            row.slope,
+            Kind(row.kind),
+            Level.from_label(row.level),
+            decode_reasons(row.reasons),
+            tuple(deliveries[row.id]),
+        )
+        for row in rows
+    ]
+
+
+def deliveries_of(db: Connection, event_id: int) -> list[Delivery]:
+    query = select(*_DELIVERY).where(outbox.c.event_id == event_id).order_by(outbox.c.id)
+    return [Delivery(*row) for row in db.execute(query)]
+
+
+def acknowledgements_between(
+    db: Connection, slope_id: str | None, since: datetime | None, until: datetime | None
+) -> list[Acknowledgement]:
+    """Newest first."""
+    return [
+        Acknowledgement(row.time, row.slope, Level.from_label(row.level), row.who, row.reason)
+        for row in db.execute(_between(acknowledgements, slope_id, since, until))
+    ]
+
+
+def silences_between(
+    db: Connection, slope_id: str | None, since: datetime | None, until: datetime | None
+) -> list[Silence]:
+    """Those that touch the period, newest first."""
+    query = _between(silences, slope_id, None, until)
+    if since:
+        query = query.where(silences.c.until >= since)
+    return [Silence(row.time, row.slope, row.until, row.who, row.reason) for row in db.execute(query)]
+
+
+def standing_alerts(db: Connection, now: datetime) -> dict[str, StandingAlert]:
+    """By slope. A slope that has never been assessed or silenced is absent."""
+    return {
+        slope_id: StandingAlert(
+            alarm.level,
+            alarm.since,
+            alarm.needs_acknowledgement,
+            alarm.acknowledgement,
+            alarm.silence.until if alarm.silence and alarm.silence.until > now else None,
+        )
+        for slope_id, alarm in all_alarms(db).items()
+    }
+
+
+def backlog(db: Connection) -> Backlog:
+    waiting = select(func.count(), func.min(alert_events.c.time)).select_from(outbox.join(alert_events))
+    count, oldest = db.execute(waiting.where(outbox.c.status == "waiting")).one()
+    later = outbox.alias()
+    reached_since = select(later.c.id).where(
+        later.c.status == "sent", later.c.recipient == outbox.c.recipient, later.c.id > outbox.c.id
+    )
+    refused = select(func.count()).where(outbox.c.status == "refused", ~reached_since.exists())
+    return Backlog(count, oldest, db.execute(refused).scalar_one())
+
+
+def _between(
+    table: Table, slope_id: str | None, since: datetime | None, until: datetime | None
+) -> Select[Any]:
+    query = select(table).order_by(table.c.time.desc(), table.c.id.desc())
+    if slope_id is not None:
+        query = query.where(table.c.slope == slope_id)
+    if since:
+        query = query.where(table.c.time >= since)
+    if until:
+        query = query.where(table.c.time <= until)
+    return query
