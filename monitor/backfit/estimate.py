@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from monitor.mechanics import Factors, Weakening
 from monitor.mechanics.numerics import Array
@@ -51,6 +51,17 @@ class Spread:
     stage: tuple[float, float] | None
     locking_factor: tuple[float, float]
     critical_stage: float | None
+
+
+Fitted = TypeVar("Fitted", bound=Estimate)
+
+
+class Method(Protocol[Fitted]):
+    """A link from measured slip to weakening."""
+
+    def fit(self, observations: Sequence[Observation]) -> Fitted: ...
+
+    def spread(self, estimate: Fitted) -> Spread: ...
 
 
 class Misfit(NamedTuple):

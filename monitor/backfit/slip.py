@@ -103,10 +103,19 @@ class SlipMethod:
         path = slip + _ADDED * (self.completion * (1 - grid.nodes)) if factor >= 1 else slip * _KEPT
         slips = np.concatenate([np.maximum(slip + self._profile_errors(estimate, grid, slip), 0), path])
         cases, weakening_slip = self._cases
-        offset, slope = guess_lines(grid, self._arguments(slips / weakening_slip))
-        intact = logistic(offset[:, None] + slope[:, None] * grid.nodes)
-        factors = rough_factors(self.law, cases, grid, slips, intact)
-        stages = -offset / slope * self.slab.length
+        arguments = self._arguments(slips / weakening_slip)
+        offset, slope = guess_lines(grid, arguments)
+        # Where a steep front falls between nodes the regression is blind, but the middle of the band
+        # cannot be far from where half the weakening is done.
+        halfway = (arguments < 0) @ grid.weights
+        leeway = estimate.weakening.band_width / self.slab.length if estimate.weakening else 1.0
+        middle = np.minimum(
+            np.maximum(-offset / slope, np.where(halfway, halfway - leeway, -np.inf)), halfway + leeway
+        )
+        factors = rough_factors(
+            self.law, cases, grid, slips, logistic(slope[:, None] * (grid.nodes - middle[:, None]))
+        )
+        stages = middle * self.slab.length
         sampled, stage = len(draws()), estimate.weakening.stage if estimate.weakening else None
         return Spread(
             stage=None if stage is None else interval(stage, stages[1:sampled] - stages[0]),

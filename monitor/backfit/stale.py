@@ -1,13 +1,10 @@
 """Points that have stopped reporting. Slip only accumulates, so a last value is a lower bound."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
 
 import numpy as np
 
-from monitor.backfit.estimate import Estimate, Observation, TooFewPointsError
-
-Fitted = TypeVar("Fitted", bound=Estimate)
+from monitor.backfit.estimate import Fitted, Observation, TooFewPointsError
 
 
 def fit_with_bounds(

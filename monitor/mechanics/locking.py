@@ -48,7 +48,7 @@ def locking_factors(
 
 
 def sample_profile(slip: Callable[[Array], Array], law: ShearLaw, band: float = 1.0) -> tuple[Grid, Array]:
-    """A profile on a grid that resolves its stress peak and a weakening band, both over shares of the length."""
+    """A profile on a grid that resolves its stress peak and the band. Lengths are shares of the slope's."""
     grid = gauss_grid(_FEWEST_PANELS, halvings=2)
     sampled = slip(grid.nodes)
     bearing = np.minimum(sampled, 4 * law.peak_slip)

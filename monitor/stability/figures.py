@@ -1,5 +1,6 @@
 """Each model's output fields for one state of weakening. None for the state means intact."""
 
+import math
 from typing import Any
 
 from monitor.mechanics import Factors, Reaches, Weakening
@@ -47,4 +48,12 @@ def block_figures(parts: Parts, weakening: Weakening | None, *, known: bool = Tr
         else:
             factors = contact.factors()
         figures |= {"block_factor": factors.block, "classical_factor": factors.classical}
+    return figures
+
+
+def finite(figures: Figures) -> Figures:
+    """The same figures; a NaN would pass every threshold unseen, so it raises instead."""
+    for name, value in figures.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise ValueError(f"{name} could not be computed")
     return figures

@@ -67,11 +67,10 @@ def _thinned(track: FrontTrack) -> FrontTrack:
 def _speed(track: FrontTrack, band_width_m: float) -> tuple[float | None, bool]:
     """The trend in m a day over the shortest trailing window with a clear advance, and if it is steady."""
     now, latest = track[-1]
-    count, quiet, previous_age = 0, None, 0.0
+    quiet, previous_age = None, 0.0
     ages = lags = ages_squared = products = lags_squared = 0.0
-    for time_ms, stage in reversed(track):
+    for count, (time_ms, stage) in enumerate(reversed(track), 1):
         age, lag = (now - time_ms) / _DAY_MS, latest - stage
-        count += 1
         ages += age
         lags += lag
         ages_squared += age * age

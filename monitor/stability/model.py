@@ -1,8 +1,6 @@
 """One profile in, every stability figure out."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +8,7 @@ from monitor.backfit.estimate import TooFewPointsError
 from monitor.backfit.stale import fit_with_bounds
 from monitor.config.models import SlopeMechanics
 from monitor.mechanics import Weakening
-from monitor.stability.figures import Figures, block_figures, buckling_figures, locking_figures
+from monitor.stability.figures import Figures, block_figures, buckling_figures, finite, locking_figures
 from monitor.stability.parts import MILLI, parts_of
 from monitor.stability.result import PointSlip, Stability
 
@@ -36,7 +34,7 @@ class SlopeModel:
                     failures.append(f"back-fit: {error}")
             for name, model in (("buckling", buckling_figures), ("block", block_figures)):
                 try:
-                    figures |= _finite(model(self._parts, weakening, known=known))
+                    figures |= finite(model(self._parts, weakening, known=known))
                 except Exception as error:
                     failures.append(f"{name}: {error}")
         return Stability(**figures, failure="; ".join(failures) or None)
@@ -47,7 +45,7 @@ class SlopeModel:
         ordered = sorted(points, key=lambda point: (parts.slab.distance(point.chainage_m), point.point))
         stale = [point for point in ordered if point.stale]
         fresh = [parts.observe(point) for point in ordered if not point.stale]
-        method: Any = parts.method
+        method = parts.method
         estimate, held = fit_with_bounds(
             method.fit, fresh, list(map(parts.observe, stale)), parts.slab.length
         )
@@ -61,15 +59,9 @@ class SlopeModel:
             "critical_stage_m": critical,
             "detail": {"method": parts.settings.fit.method, "held": [stale[index].point for index in held]},
         }
-        if weakening:
+        if spread.stage:
             figures["stage_low_m"], figures["stage_high_m"] = spread.stage
+        if weakening:
             figures["distance_to_critical_m"] = None if critical is None else critical - weakening.stage
             figures["detail"] |= {"stage_m": weakening.stage, "band_width_m": weakening.band_width}
-        return _finite(figures), weakening
-
-
-def _finite(figures: Figures) -> Figures:
-    for name, value in figures.items():
-        if isinstance(value, float) and not math.isfinite(value):
-            raise ValueError(f"{name} could not be computed")
-    return figures
+        return finite(figures), weakening

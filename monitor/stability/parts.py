@@ -2,9 +2,9 @@
 
 import math
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from monitor.backfit.estimate import Observation
+from monitor.backfit.estimate import Method, Observation
 from monitor.backfit.sampling import Uncertainty
 from monitor.backfit.slip import SlipMethod
 from monitor.config.models import SlopeMechanics
@@ -21,8 +21,6 @@ from monitor.mechanics import (
 )
 from monitor.stability.result import PointSlip
 
-if TYPE_CHECKING:
-    from monitor.backfit.equilibrium import EquilibriumMethod
 
 MILLI, KILO, MEGA, GIGA = 1e-3, 1e3, 1e6, 1e9
 
@@ -85,7 +83,7 @@ class Parts:
         return Weakening(stage_m, band, zone.weakening_limit if zone else 1.0)
 
     @cached_property
-    def method(self) -> "SlipMethod | EquilibriumMethod":
+    def method(self) -> Method[Any]:
         slope, zone = self.settings, _given(self.settings.slip_zone)
         spread = Uncertainty(**{key.removesuffix("_pct"): value / 100 for key, value in slope.uncertainty})
         if slope.fit.method == "slip":

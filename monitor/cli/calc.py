@@ -1,0 +1,129 @@
+"""`calc`: what-if, and calibrating a slope's parameters."""
+
+import math
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.cli.options import DEFAULT_CONFIG, ConfigOption, Format, FormatOption, SlopeOption, station_from
+from monitor.cli.output import print_record, print_rows, say
+from monitor.errors import UserError
+
+if TYPE_CHECKING:
+    from monitor.config.slope import Slope
+
+_MOST_STEPS = 10_000
+_SWEEP_COLUMNS = (
+    *("stage_m", "locked_length_m", "locking_factor", "mobilised_factor"),
+    *("buckling_margin", "block_factor", "classical_factor"),
+)
+
+
+class Figure(StrEnum):
+    LOCKING = "locking_factor"
+    MOBILISED = "mobilised_factor"
+    BLOCK = "block_factor"
+    CLASSICAL = "classical_factor"
+    BUCKLING = "buckling_margin"
+
+
+def calc(
+    config: ConfigOption = DEFAULT_CONFIG,
+    slope: SlopeOption = None,
+    stage_m: Annotated[
+        float | None, typer.Option(metavar="B", help="How far weakening has advanced; left out, not at all.")
+    ] = None,
+    rear_slip_m: Annotated[
+        float, typer.Option(metavar="D", help="Slip at the end that weakens first (regressive: the toe).")
+    ] = 0.0,
+    sweep: Annotated[bool, typer.Option("--sweep", help="Run B from 0 to the slope's length.")] = False,
+    step_m: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="The sweep's step; by default a twentieth of the length."),
+    ] = None,
+    rank: Annotated[bool, typer.Option("--rank", help="Rank the parameters by the effect of ±10 %.")] = False,
+    solve: Annotated[
+        str | None, typer.Option(metavar="KEY", help="Back-analyse: find the KEY that gives --target.")
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="F", help="For --solve; by default the limit (a factor of 1).")
+    ] = None,
+    figure: Annotated[
+        Figure | None,
+        typer.Option(metavar="FIELD", help="What --rank and --solve study; by default the locking factor."),
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """What-if on a linear slip profile; sweep the stage, rank the parameters or back-analyse one."""
+    numbers = {"--stage-m": stage_m, "--rear-slip-m": rear_slip_m, "--step-m": step_m, "--target": target}
+    for flag, value in numbers.items():
+        if value is not None and not math.isfinite(value):
+            raise UserError(f"{flag}: must be a finite number, not {value}")
+    for wrong, message in (
+        (rear_slip_m < 0, "--rear-slip-m: must not be negative; slip is measured downslope"),
+        (sweep + rank + (solve is not None) > 1, "choose one of --sweep, --rank and --solve"),
+        (sweep and stage_m is not None, "--sweep runs through every stage, so leave out --stage-m"),
+        (step_m is not None and not sweep, "--step-m needs --sweep"),
+        (target is not None and solve is None, "--target needs --solve"),
+        (figure is not None and not rank and solve is None, "--figure needs --rank or --solve"),
+    ):
+        if wrong:
+            raise UserError(message)
+    chosen = station_from(config).slope(slope)
+    if not chosen.models():
+        raise UserError(
+            f"slope {chosen.id!r} has no model to calculate: give it a slip_zone, rock or block table"
+        )
+    if chosen.slip_zone is None and (rear_slip_m or stage_m is not None):
+        say(f"slope {chosen.id!r} has no slip_zone, so slip and stage do not weaken its plane")
+    try:
+        if sweep:
+            _sweep(chosen, step_m, rear_slip_m, format)
+        elif rank or solve is not None:
+            _study(chosen, figure, stage_m, rear_slip_m, solve, target, format)
+        else:
+            from monitor.stability.whatif import what_if
+
+            print_record({"slope": chosen.id} | what_if(chosen, stage_m, rear_slip_m), format)
+    except ValueError as error:
+        raise UserError(f"slope {chosen.id!r}: {error}") from None
+    except ArithmeticError:
+        raise UserError(f"slope {chosen.id!r}: a value is too large or too small to calculate with") from None
+
+
+def _sweep(slope: "Slope", step_m: float | None, rear_slip_m: float, format: Format) -> None:
+    from monitor.stability.whatif import sweep
+
+    if slope.length_m is None:
+        raise ValueError("--sweep needs length_m")
+    if step_m is not None and step_m < slope.length_m / _MOST_STEPS:
+        raise UserError(f"--step-m: must be at least {slope.length_m / _MOST_STEPS:g} on this slope")
+    rows = sweep(slope, slope.length_m, step_m or slope.length_m / 20, rear_slip_m)
+    shown = [name for name in _SWEEP_COLUMNS if rows[0][name] is not None]
+    print_rows(({name: row[name] for name in _SWEEP_COLUMNS} for row in rows), _SWEEP_COLUMNS, format, shown)
+
+
+def _study(
+    slope: "Slope",
+    figure: Figure | None,
+    stage_m: float | None,
+    rear_slip_m: float,
+    solve: str | None,
+    target: float | None,
+    format: Format,
+) -> None:
+    from monitor.stability.calibrate import RANK_FIELDS, Study
+
+    figure = figure or (
+        Figure.LOCKING if slope.slip_zone else Figure.BLOCK if slope.block else Figure.BUCKLING
+    )
+    study = Study(slope, figure.value, stage_m, rear_slip_m)
+    if solve is None:
+        print_rows(study.rank(), RANK_FIELDS, format)
+        return
+    found = study.solve(solve, (0.0 if figure is Figure.BUCKLING else 1.0) if target is None else target)
+    if format is Format.TABLE:
+        # These are copied into the station file, so they need more digits than a table gives.
+        found |= {key: f"{found[key]:.6g}" for key in ("value", "other_value") if found[key] is not None}
+    print_record(found, format)
