@@ -14,14 +14,17 @@ from monitor.conditioning.track import State, Track
 from monitor.conditioning.trend import CONTEXT, Trend, surely_ordinary, within_scatter
 from monitor.series.flags import Flag
 from monitor.series.records import NEVER_MS
+from monitor.times import DAY_MS
 
 _SPIKE = Flag.SPIKE.value
 # After this many spikes running, it is the old level that is in doubt.
 _MOST_SPIKES = 6
 # How closely, beyond noise, a jump must match an earlier one to be its undoing.
 _MATCH = 0.1
-# With more suspects than this, screening them by the scatter costs less than judging each.
-_FEW_SUSPECTS = 3
+# A forward jump that has stood this long was real, whatever drop follows.
+_LONGEST_EXCURSION_MS = 30 * DAY_MS
+# Judging one suspect costs about as much as screening this many readings by their scatter.
+_SCREENED_PER_SUSPECT = 1000
 
 
 class _Verdict(NamedTuple):
@@ -36,15 +39,17 @@ def judge_jumps(track: Track, noise_mm: float, events: list[Event]) -> None:
     due = _breaks(track, events)
     suspects = np.flatnonzero(~surely_ordinary(track.time_ms, track.value_mm, noise_mm) | due)
     suspects = suspects[suspects >= max(start, 1)]
-    excused = within_scatter(track.time_ms, track.value_mm) & ~due if len(suspects) > _FEW_SUSPECTS else None
     # Those that the scatter does not excuse; the rest need a look only soon after an upset.
-    firm = suspects if excused is None else suspects[~excused[suspects]]
+    firm = suspects
+    if len(suspects) > 1 + count // _SCREENED_PER_SUSPECT:
+        firm = suspects[(due | ~within_scatter(track.time_ms, track.value_mm))[suspects]]
 
     state, upset = _resume(track, events)
     index = start
     while index < count:
         suspect = index
-        if index > upset + 2:
+        # After a drop, its rebound is looked for even in steps that the velocity would excuse.
+        if index > upset + (CONTEXT if state.shift_mm < 0 else 2):
             suspect = _first_from(suspects, index, count)
             if suspect > upset + CONTEXT:
                 suspect = _first_from(firm, index, count)
@@ -104,18 +109,26 @@ class _Case:
 
     def verdict(self) -> _Verdict:
         offset, level = self._placed(self.index)
-        state = self.state._replace(offset_mm=offset)
+        state = self.state if offset == self.state.offset_mm else State(offset, self.state.bridge_mm)
         if self._has_new_origin(self.index):
             stays = not self.is_last and self.track.basis[self.index + 1] == self.track.basis[self.index]
             return self._join(lasts=bool(stays))
-        if self.trend.is_ordinary(self.sample.time_ms, level):
-            return _Verdict(Flag.GOOD, state, waited=False)
         excess = self.trend.excess(self.sample.time_ms, level)
-        if may_be_mistimed(self.events, self.sample, self.trend, just_reset=self._was_just_reset()):
+        rebounds = self._undoes_recent_drop(excess)
+        if not rebounds and self.trend.is_ordinary(self.sample.time_ms, level):
+            return _Verdict(Flag.GOOD, state, waited=False)
+        returns = excess < 0 and (self._ends_excursion(excess) or self.trend.takes_back_a_jump(level))
+        if jolt := self._reference_jolt(level, excess):
+            return _Verdict(Flag.GOOD, State(offset, state.bridge_mm + jolt), waited=False)
+        if not (rebounds or returns) and may_be_mistimed(
+            self.events, self.sample, self.trend, just_reset=self._was_just_reset()
+        ):
             return self._join(lasts=not self.is_last and self._keeps_step(excess))
         if self.must_accept:
             return _Verdict(Flag.GOOD, state, waited=False)
-        return self._forward(state, level, excess) if excess > 0 else self._backward(state, level, excess)
+        if excess > 0:
+            return self._forward(state, level, excess)
+        return self._backward(state, level, excess, returns=returns)
 
     def _forward(self, state: State, level: float, excess: float) -> _Verdict:
         drops = [drop for drop in (state.bridge_mm, -state.shift_mm) if self._matches(excess, drop)]
@@ -126,30 +139,38 @@ class _Case:
         time, following = self.track.time_ms.item(self.index + 1), self._placed(self.index + 1)[1]
         if following < level - excess / 2:
             return _Verdict(Flag.SPIKE, state)
-        if drops and self._matches(self.trend.excess(time, following), excess):
+        if drops and self._matches(self.trend.excess(time, following), drops[0]):
             return _Verdict(Flag.GOOD, released)
-        return _Verdict(Flag.GOOD, state._replace(shift_mm=excess))
+        return _Verdict(Flag.GOOD, state._replace(shift_mm=excess, shift_ms=self.sample.time_ms))
 
-    def _backward(self, state: State, level: float, excess: float) -> _Verdict:
+    def _backward(self, state: State, level: float, excess: float, *, returns: bool) -> _Verdict:
         if self.is_last:
             return _Verdict(Flag.UNCONFIRMED, state)
         time, following = self.track.time_ms.item(self.index + 1), self._placed(self.index + 1)[1]
-        if self.trend.excess(time, following) > excess / 2 or following >= self.trend.levels[-1]:
+        shortfall = -self.trend.excess(time, following)
+        # Back above the last level, it has either recovered and slowed or kept its pace from lower down.
+        recovered = following >= self.trend.levels[-1] and not self._matches(shortfall, -excess)
+        if recovered or shortfall < -excess / 2:
             return _Verdict(Flag.SPIKE, state)
-        if self._matches(-excess, state.shift_mm) or self.trend.takes_back_a_jump(level):
-            return _Verdict(Flag.BACKWARD_JUMP, state._replace(shift_mm=0.0))
-        return _Verdict(Flag.BACKWARD_JUMP, State(state.offset_mm, state.bridge_mm - excess, excess))
+        if returns:
+            return _Verdict(Flag.BACKWARD_JUMP, State(state.offset_mm, state.bridge_mm))
+        if not self.trend.is_clearly_below(self.sample.time_ms, level):
+            return _Verdict(Flag.GOOD, state)
+        if not self.trend.is_clearly_below(time, following):
+            return _Verdict(Flag.SPIKE, state)
+        bridged = State(state.offset_mm, state.bridge_mm - excess, excess, self.sample.time_ms)
+        return _Verdict(Flag.BACKWARD_JUMP, bridged)
 
     def _join(self, *, lasts: bool) -> _Verdict:
         """Take the reading as a fresh start of the instrument, if the next one bears that out."""
-        state = self.state._replace(offset_mm=joining_offset(self.sample, self.trend, self.state.bridge_mm))
+        state = State(joining_offset(self.sample, self.trend, self.state.bridge_mm), self.state.bridge_mm)
         if self.must_accept:
             return _Verdict(Flag.GOOD, state, waited=False)
         return _Verdict(Flag.UNCONFIRMED if self.is_last else Flag.GOOD if lasts else Flag.SPIKE, state)
 
     def _placed(self, index: int) -> tuple[float, float]:
         """A reading's offset and bridged level, were it the next to be accepted."""
-        sample, (offset, bridge, _) = self.track.sample(index), self.state
+        sample, (offset, bridge, *_) = self.track.sample(index), self.state
         if self._has_new_origin(index):
             offset = joining_offset(sample, self.trend, bridge)
         else:
@@ -158,6 +179,27 @@ class _Case:
 
     def _has_new_origin(self, index: int) -> bool:
         return bool(self.track.basis[index] != self.track.basis[self.accepted[-1]])
+
+    def _ends_excursion(self, excess: float) -> bool:
+        recent = self.sample.time_ms - self.state.shift_ms <= _LONGEST_EXCURSION_MS
+        return recent and self._matches(-excess, self.state.shift_mm)
+
+    def _undoes_recent_drop(self, excess: float) -> bool:
+        recent = self.track.bridge_mm.item(self.accepted[0]) != self.state.bridge_mm
+        return recent and self._matches(excess, -self.state.shift_mm)
+
+    def _reference_jolt(self, level: float, excess: float) -> float:
+        """The jump of the reference, where the point itself did not jump; otherwise zero.
+
+        A jolt comes once. If the reference goes on, it is the instrument that is sliding with the point.
+        """
+        rows, track = self.accepted[-2:], self.track
+        drifts = (track.instrument_mm[rows] - track.displacement_mm[rows] + track.offset_mm[rows]).tolist()
+        jolt = self.sample.instrument_mm - self.sample.value_mm - drifts[-1]
+        goes_on = (drifts[-1] - drifts[0]) * np.sign(jolt) > self.trend.tolerance
+        if abs(jolt) < self.trend.tolerance / 2 or goes_on or self._ends_excursion(excess):
+            return 0.0
+        return float(jolt) if self.trend.is_ordinary(self.sample.time_ms, level + jolt) else 0.0
 
     def _keeps_step(self, excess: float) -> bool:
         step = self.track.value_mm.item(self.index + 1) - self.sample.value_mm

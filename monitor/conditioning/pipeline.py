@@ -20,7 +20,7 @@ from monitor.conditioning.jumps import judge_jumps
 from monitor.conditioning.reference import pair
 from monitor.conditioning.resets import declared_events
 from monitor.conditioning.stuck import flag_stuck
-from monitor.conditioning.track import Track
+from monitor.conditioning.track import State, Track
 from monitor.conditioning.trend import CONTEXT
 from monitor.config.point import Point
 from monitor.series.flags import Flag
@@ -30,7 +30,6 @@ __all__ = ["BASELINE_READINGS", "CONTEXT", "Baseline", "Setting", "condition", "
 
 _GOOD = Flag.GOOD.value
 _JUDGED = np.isin(np.arange(256), (Flag.GOOD, Flag.SPIKE, Flag.STUCK, Flag.BACKWARD_JUMP))
-_CARRIED = ("offset_mm", "bridge_mm", "shift_mm")
 _COLUMNS = CONDITIONED.names or ()
 # No instrument on earth reads this much, and sums of such numbers would overflow.
 _LARGEST_MM = 1e13
@@ -115,7 +114,7 @@ def _intervals(time_ms: NDArray[np.int64], usable: Mask, before: Readings) -> ND
 
 
 def _track(before: Readings, new: dict[str, NDArray[Any]], value_mm: Floats, trusted: Mask) -> Track:
-    blank = np.zeros(len(value_mm))
+    blank = np.zeros(len(value_mm), np.uint8)  # takes the type of the column it joins
     columns = {name: np.concatenate((before[name], new.get(name, blank))) for name in _COLUMNS}
     return Track(
         start=len(before),
@@ -131,7 +130,7 @@ def _place_flagged(
     """Give flagged readings the state of the usable reading before them, and so a displacement."""
     previous = track.time_ms.searchsorted(readings["time_ms"][rows]) - 1
     later, previous = rows[previous >= 0], previous[previous >= 0]
-    for name in _CARRIED:
+    for name in State._fields:
         readings[name][later] = getattr(track, name)[previous]
     readings["displacement_mm"][rows] = value_mm[rows] + readings["offset_mm"][rows]
     # A position from which no origin has been taken is no displacement.

@@ -16,6 +16,7 @@ class State(NamedTuple):
     offset_mm: float = 0.0
     bridge_mm: float = 0.0
     shift_mm: float = 0.0
+    shift_ms: int = 0
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,15 @@ class Track:
     offset_mm: Floats
     bridge_mm: Floats
     shift_mm: Floats
+    shift_ms: NDArray[np.int64]
 
     def sample(self, index: int) -> Sample:
         return Sample(self.time_ms.item(index), self.value_mm.item(index), self.instrument_mm.item(index))
 
     def state(self, index: int) -> State:
-        return State(self.offset_mm.item(index), self.bridge_mm.item(index), self.shift_mm.item(index))
+        return State(*(getattr(self, name).item(index) for name in State._fields))
 
     def fill(self, start: int, stop: int, state: State) -> None:
         rows = slice(start, stop)
         self.displacement_mm[rows] = self.value_mm[rows] + state.offset_mm
-        self.offset_mm[rows], self.bridge_mm[rows], self.shift_mm[rows] = state
+        self.offset_mm[rows], self.bridge_mm[rows], self.shift_mm[rows], self.shift_ms[rows] = state

@@ -24,6 +24,8 @@ _GROWTH = 3.0
 _EARLY_GROWTH = 10.0
 # Noise does not speed up this many times running, so such a run counts however small it is.
 _SMOOTH_STEPS = 6
+# The share of the tolerance that is enough where several readings agree.
+_MOST_OF = 0.7
 _SPANS = (1, 2, 4, 8, 16)
 
 
@@ -65,13 +67,24 @@ class Trend:
         usual = median([late - early for early, late in pairwise(self.times)] or [interval])
         tolerance = self.tolerance * min(max(math.sqrt(interval / usual), 1.0), 2.0)
         # The last reading has its own noise, so a modest step is also measured from the last few.
-        if abs(step) <= 2 * tolerance and abs(level_mm - self._settled_level(time_ms)) <= 0.75 * tolerance:
+        if (
+            abs(step) <= 2 * tolerance
+            and abs(level_mm - self._settled_level(time_ms)) <= _MOST_OF * tolerance
+        ):
             return True
         if step < 0:
             return -step <= tolerance
         if len(self.times) == 1:
             return True
-        return step <= tolerance + self._top_velocity() * interval or self._may_run_away(time_ms)
+        reach = max(self._top_velocity() * interval, self.expected_step(time_ms))
+        return step <= tolerance + reach or self._may_run_away(time_ms)
+
+    def is_clearly_below(self, time_ms: int, level_mm: float) -> bool:
+        """Whether a reading lies under the last two, so that one high reading cannot explain the drop."""
+        top = self.levels[-1]
+        if len(self.times) > 1 and not self._is_smooth:
+            top = min(top, self.levels[-2] + self._steady_velocity * (self.times[-1] - self.times[-2]))
+        return level_mm < top + self.expected_step(time_ms) - self.tolerance
 
     def takes_back_a_jump(self, level_mm: float) -> bool:
         """Whether a drop to this level only undoes a recent abrupt rise, after which the point stood."""
@@ -106,7 +119,13 @@ class Trend:
             for span in _SPANS
             if span < len(self.times)
         )
-        return _GROWTH * max(clear, self._velocity(-2, -1) if self._is_smooth else 0.0, 0.0)
+        last = self._velocity(-2, -1)
+        if len(self.times) == 3 or self._is_smooth:
+            clear = max(clear, last)
+        if len(self.times) > 3 and 0 < (first := self._velocity(-4, -3)) < self._velocity(-3, -2) < last:
+            gained = (last - first) * (self.times[-1] - self.times[-2])
+            clear *= 2 if gained > self.tolerance else 1
+        return _GROWTH * max(clear, 0.0)
 
     @cached_property
     def _is_smooth(self) -> bool:
@@ -128,7 +147,7 @@ class Trend:
             duration = self.times[-1] - self.times[middle]
             gained = (late - max(early, 0.0)) * duration
             building = 3 * span < len(self.times) and 0 < self._velocity(first - span, first) < early
-            if gained > self.tolerance / (2 if building else 1) or (span == 1 and self._is_smooth):
+            if gained > self.tolerance * (_MOST_OF if building else 1) or (span == 1 and self._is_smooth):
                 ahead = time_ms - self.times[-1] + duration / 2
                 apart = (self.times[-1] - self.times[first]) / 2
                 if ahead * (late - early) >= (1 - 1 / _GROWTH) * apart * early and (

@@ -32,13 +32,15 @@ CONDITIONED = np.dtype(
         ("displacement_mm", "<f8"),
         # The part of the displacement that declared resets added.
         ("offset_mm", "<f8"),
-        # Added to the displacement for assessment, so that an undeclared backward jump reads as no recovery.
+        # Added to the displacement for assessment, so that an undeclared backward jump reads as no recovery
+        # and a jolt of the reference as no movement.
         ("bridge_mm", "<f8"),
         ("flag", "u1"),
         # The rest lets conditioning resume. The slip that the instrument alone gave:
         ("instrument_mm", "<f8"),
-        # The last lasting jump, forward or backward, that an opposite one could still take back.
+        # The last lasting jump, either way, that an opposite one could still take back, and its time.
         ("shift_mm", "<f8"),
+        ("shift_ms", "<i8"),
         # Equal for readings that are measured from the same origin.
         ("basis", "<u4"),
     ]

@@ -1,0 +1,18 @@
+import pytest
+
+from monitor.conditioning.neighbours import Waiting, confirm_by_neighbours
+from monitor.times import HOUR_MS, MINUTE_MS
+
+JUMP = Waiting(0, 90.0, HOUR_MS)
+
+
+def test_forward_jumps_in_one_round_confirm_each_other():
+    waiting = {"A": JUMP, "B": Waiting(5 * MINUTE_MS, 40.0, HOUR_MS), "C": Waiting(0, -40.0, HOUR_MS)}
+    assert confirm_by_neighbours(waiting) == {"A", "B"}
+
+
+@pytest.mark.parametrize(
+    "others", [{}, {"B": Waiting(0, -90.0, HOUR_MS)}, {"B": Waiting(-HOUR_MS, 90.0, HOUR_MS)}]
+)
+def test_a_lone_backward_or_older_jump_confirms_nothing(others):
+    assert not confirm_by_neighbours({"A": JUMP, **others})
