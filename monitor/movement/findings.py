@@ -42,7 +42,7 @@ def _velocity(figures: Figures, settings: MovementSettings, ease: float) -> Reas
         travel = {"travel": motion.sustained * days, "threshold": threshold * days, "hours": 24 * days}
         return Reason("travel", level, {"point": point, **travel})
     # A wrong sign would otherwise keep a sliding slope green.
-    if motion.clear and -motion.velocity >= settings.velocity_mm_d.yellow * ease:
+    if motion.clear and motion.continuing and -motion.velocity >= settings.velocity_mm_d.yellow * ease:
         return Reason("moving_upslope", Level.BLUE, {"point": point, "velocity": -motion.velocity})
     return None
 
@@ -75,12 +75,9 @@ def _forecast(figures: Figures, settings: MovementSettings, ease: float) -> Reas
     forecast, motion = figures.forecast, figures.motion
     if forecast is None:
         return None
-    # A single step can fit the curve. Surges that stop again often do, but seldom for long.
-    fast = motion.continuing and motion.velocity >= settings.forecast_fast_mm_d * ease
-    if fast or forecast.curved_samples >= settings.forecast_readings:
-        highest = Level.RED
-    else:
-        highest = Level.ORANGE if motion.continuing else Level.YELLOW
+    # Surges that stop again follow the curve too, but seldom for long and seldom fast.
+    fast = motion.velocity >= settings.forecast_fast_mm_d * ease
+    highest = Level.RED if fast or forecast.curved_samples >= settings.forecast_readings else Level.ORANGE
     for (level, days), (_, least) in zip(
         settings.forecast_days.steps(), settings.forecast_velocity_mm_d.steps(), strict=True
     ):

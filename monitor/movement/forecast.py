@@ -10,7 +10,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.movement.velocity import Motion
+from monitor.movement.velocity import Mask, Motion
 from monitor.movement.windows import DOUBT_SIGMAS, Floats, Windows
 
 # The curve has three parameters; two more samples are the least that can contradict it.
@@ -27,6 +27,8 @@ _OTHER_EXPONENTS = (1.6, 2.4)
 _FURTHEST_REACH = 3.0
 # Real slopes are not smooth: beyond noise, the curve may miss this share of what a straight line misses.
 _UNEXPLAINED_SHARE = 0.05
+# A point that falls below this share of the curve's velocity has slowed, and the forecast is withdrawn.
+_LEAST_PACE = 0.8
 # The rise in chi-square that bounds a 95 % interval.
 _INTERVAL_CHI_SQUARE = 4.0
 # Few slopes follow the law exactly, so the window spans at least this factor either way in time left.
@@ -49,7 +51,7 @@ def forecast_failure(
 ) -> Forecast | None:
     """None unless the movement since the onset follows the curve and is not slowing."""
     count = max(onset + 1, _FEWEST_SAMPLES)
-    if onset < 2 or count > windows.samples[row] or _slowing(windows, row, motion, onset):
+    if onset < 2 or count > windows.samples[row]:
         return None
     age, travel = windows.age_d[row, :count], windows.travel_mm[row, :count]
     sizes = _window_sizes(count)
@@ -74,6 +76,7 @@ def forecast_failure(
         & (fits.straight - misfit > sigmas**2)
         & (misfit < noise_allows + _UNEXPLAINED_SHARE * fits.straight)
         & (days < _FURTHEST_REACH * span)
+        & _keeps_pace(windows, row, motion, sizes, days)
     )
     if not len(fitting):
         return None
@@ -92,11 +95,12 @@ def forecast_failure(
     return Forecast(best, min(plausible), max(plausible), int(sizes[curved].max(initial=0)))
 
 
-def _slowing(windows: Windows, row: int, motion: Motion, onset: int) -> bool:
-    """Whether one of the latest windows is surely slower than a longer one since the onset."""
-    velocity = windows.velocity_mm_d[row, :onset]
-    fastest_behind = np.maximum.accumulate((velocity - windows.error_mm_d[row, :onset])[::-1])[::-1]
-    return bool((velocity + windows.doubt_mm_d[row, :onset] < fastest_behind)[: motion.window + 1].any())
+def _keeps_pace(windows: Windows, row: int, motion: Motion, sizes: NDArray[np.intp], days: Floats) -> Mask:
+    """Whether the point is moving as fast as each window's curve says that it should be by now."""
+    age, travel = windows.age_d[row], windows.travel_mm[row]
+    recent_d = age[motion.window + 1]
+    expected = travel[sizes - 1] / np.log1p(age[sizes - 1] / days) * np.log1p(recent_d / days) / recent_d
+    return np.asarray(motion.velocity + windows.error_mm_d[row, motion.window] >= _LEAST_PACE * expected)
 
 
 def _window_sizes(count: int) -> NDArray[np.intp]:

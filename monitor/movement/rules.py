@@ -81,12 +81,9 @@ def _measure(
         name, motion, point = names[row], motions[row], view.points[names[row]]
         onset = find_onset(windows, row, motion, settings)
         forecast = None
-        if (
-            onset
-            and motion.quickening
-            and motion.velocity >= least_velocity
-            and forecasts_left[name in stale]
-        ):
+        # A single step fits the failure curve as well.
+        speeding_up = motion.quickening and motion.continuing and motion.velocity >= least_velocity
+        if onset and speeding_up and forecasts_left[name in stale]:
             forecasts_left[name in stale] -= 1
             forecast = forecast_failure(windows, row, motion, onset, settings.clear_sigmas)
         onset_ms = int(point.track[0, onset]) if onset else None

@@ -56,14 +56,10 @@ def measure_motion(windows: Windows, settings: MovementSettings) -> list[Motion]
     velocity, doubt = windows.velocity_mm_d[rows, window], windows.doubt_mm_d[rows, window]
     spread_out = velocity * share[rows, window]
 
-    # Whatever the point is doing now, how far it went within `sustained_for` counts. A line overshoots
-    # a step, so the travel between the window's ends caps it.
     recent = windows.age_d[:, :-1] < sustain_d
-    cap_mm = windows.travel_mm[:, 1:] + 2 * windows.noise_mm[:, None]
-    travelled = np.minimum(windows.velocity_mm_d, cap_mm / windows.age_d[:, 1:]) * share
-    sustained = np.maximum(
-        (travelled * (recent & (sigmas >= settings.clear_sigmas))).max(axis=1), spread_out * clear
-    )
+    travelled = _travelled(windows, recent & (sigmas >= settings.clear_sigmas), share)
+    confirmed = _confirmed_step(windows, sustain_d, settings.clear_sigmas)
+    sustained = np.maximum(np.maximum(travelled, confirmed), spread_out * clear)
 
     creep = np.maximum(windows.creep_mm_d, settings.least_creep_mm_d)
     slowest = np.where(np.arange(sigmas.shape[1]) >= window[:, None], windows.velocity_mm_d, np.inf).min(
@@ -78,9 +74,27 @@ def measure_motion(windows: Windows, settings: MovementSettings) -> list[Motion]
         clear & (velocity - creep > np.hypot(doubt, windows.creep_doubt_mm_d)),
         slowest,
         clear & (velocity - doubt > np.maximum(slowest, 0.0)),
-        *_steps(windows, np.maximum(window, recent.sum(axis=1) - 1), settings.clear_sigmas),
+        *_steps(
+            windows, np.maximum(window, recent.sum(axis=1) - 1), clear & (velocity < 0), settings.clear_sigmas
+        ),
     )
     return list(map(Motion._make, zip(*(column.tolist() for column in columns), strict=True)))
+
+
+def _travelled(windows: Windows, counted: Mask, share: Floats) -> Floats:
+    """Whatever the point is doing now, how far it went within `sustained_for` counts."""
+    # A line overshoots a step, so the travel between the window's ends caps it.
+    cap = (windows.travel_mm[:, 1:] + 2 * windows.noise_mm[:, None]) / windows.age_d[:, 1:]
+    return np.asarray((np.minimum(windows.velocity_mm_d, cap) * share * counted).max(axis=1))
+
+
+def _confirmed_step(windows: Windows, sustain_d: float, clear_sigmas: float) -> Floats:
+    """The rate of the last interval but one: a jump is usable only a reading later, however long that is."""
+    travel_mm, age_d = windows.travel_mm, windows.age_d
+    third = min(2, travel_mm.shape[1] - 1)
+    step_mm = travel_mm[:, third] - np.maximum(travel_mm[:, 1], 0.0)
+    step_mm *= step_mm > np.maximum(clear_sigmas * math.sqrt(2) * windows.noise_mm, windows.wander_mm)
+    return np.asarray(step_mm / np.maximum(age_d[:, third] - age_d[:, 1], sustain_d))
 
 
 def _choose_windows(windows: Windows, sigmas: Floats, clear_sigmas: float) -> tuple[NDArray[np.intp], Mask]:
@@ -106,9 +120,11 @@ def _first(mask: Mask) -> NDArray[np.intp]:
     return np.where(mask.any(axis=1), mask.argmax(axis=1), mask.shape[1])
 
 
-def _steps(windows: Windows, window: NDArray[np.intp], clear_sigmas: float) -> tuple[Mask, Mask]:
+def _steps(
+    windows: Windows, window: NDArray[np.intp], upslope: Mask, clear_sigmas: float
+) -> tuple[Mask, Mask]:
     """`continuing` and `one_reading`, judged over the window, or over three intervals if it is shorter."""
-    travel_mm = windows.travel_mm
+    travel_mm = windows.travel_mm * np.where(upslope, -1.0, 1.0)[:, None]
     rows = np.arange(len(travel_mm))
     window = np.minimum(np.maximum(window, 2), travel_mm.shape[1] - 2)
     largest_mm = np.maximum.accumulate(travel_mm[:, 1:] - travel_mm[:, :-1], axis=1)[rows, window]

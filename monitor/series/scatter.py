@@ -39,7 +39,9 @@ def scatter(departures_mm: NDArray[np.float64]) -> float | None:
     if count < _FEWEST_DEPARTURES:
         return None
     kept = count - max(STENCIL - 1, int(_TRIMMED_SHARE * count))
-    return math.fsum(sorted(departures_mm.tolist())[:kept]) / kept / _trimmed_mean_of_noise(kept / count)
+    mean_mm = math.fsum(sorted(departures_mm.tolist())[:kept]) / kept
+    # A few departures can all be small by chance, so the estimate leans high until there are many.
+    return mean_mm / _trimmed_mean_of_noise(kept / count) * (1 + 2 / kept)
 
 
 @cache
