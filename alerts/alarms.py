@@ -66,7 +66,8 @@ class Call:
 def follow(alarm: Alarm, level: Level, since: datetime | None, now: datetime, *, rose_again: bool) -> Alarm:
     """Takes in the level in force. `rose_again` says that it dipped and came back unseen."""
     if rose_again and level >= Level.ORANGE:
-        alarm = replace(alarm, announced=min(alarm.announced, Level(level - 1)), acknowledgement=None)
+        announced = Level(level - 1) if alarm.announced == level else alarm.announced
+        alarm = replace(alarm, announced=announced, acknowledgement=None)
     answered = alarm.acknowledgement if Level.ORANGE <= level <= alarm.level else None
     waiting = level >= Level.ORANGE and answered is None
     # A time that lies ahead shows that the clock stepped back. Waiting for it could take years.

@@ -93,7 +93,7 @@ def review(
 
 
 def rearm(notices: Notices) -> Notices:
-    """For a rise in level: a sensor that has been fickle may now be destroyed, so its loss is told at once."""
+    """For a rise in level: even a fickle sensor may now be destroyed, so its loss is told at once."""
     conditions = {
         key: replace(each, times_told=0) if each.code in SILENCES else each
         for key, each in notices.conditions.items()

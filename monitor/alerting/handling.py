@@ -46,7 +46,7 @@ def acknowledge(
             raise UserError(f"{slope.id}: there is nothing to acknowledge; only orange and red need it")
         if level is not None and alarm.level > level:
             raise UserError(
-                f"{slope.id} has risen from {level.label} to {alarm.level.label}; look again, then acknowledge"
+                f"{slope.id} has risen from {level.label} to {alarm.level.label}; look at it again first"
             )
         acknowledgement = Acknowledgement(now, slope.id, alarm.level, who, reason)
         add_acknowledgement(db, acknowledgement)

@@ -1,0 +1,89 @@
+"""Small plots for a phone. They hold only digits, so that no font is needed for names or for Chinese."""
+
+import io
+import threading
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta, tzinfo
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.dates import DateFormatter, date2num
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from alerts.colours import COLOURS
+from alerts.letter import Chart
+from alerts.levels import Level
+
+# None leaves a gap in the line.
+Series = Sequence[tuple[datetime, float | None]]
+
+# None of these could be taken for a level's colour.
+_LINE_COLOURS = ("#1a1a1a", "#8e44ad", "#0e9aa7", "#9aa1ab")
+# matplotlib's fonts are shared, and not safe between threads.
+_DRAWING = threading.Lock()
+
+
+def figure_chart(name: str, series: Series, steps: Sequence[tuple[Level, float]], zone: tzinfo) -> Chart:
+    """One figure on the bands of its thresholds. `steps` are worst first."""
+    values = [value for _, value in series if value is not None]
+    worse_is_lower = steps[0][1] <= steps[-1][1]
+    sign = -1 if worse_is_lower else 1
+    # Up to the next threshold, and on the safe side no further than leaves the bands readable.
+    ahead = [limit for _, limit in reversed(steps) if sign * limit > max(sign * value for value in values)]
+    low, high = min(values + ahead[:1]), max(values + ahead[:1])
+    if worse_is_lower:
+        high = min(high, max(values[-1], steps[-1][1]) + 2 * (steps[-1][1] - steps[0][1]) or high)
+    margin = 0.12 * (high - low) or 0.05
+    low, high = low - margin, high + margin
+    with _DRAWING:
+        axes = _axes()
+        edge = low if worse_is_lower else high
+        for level, limit in steps:
+            axes.axhspan(edge, limit, color=COLOURS[level], alpha=0.3, linewidth=0)
+            edge = limit
+        _line(axes, series, _LINE_COLOURS[0])
+        axes.set_ylim(low, high)
+        png = _png(axes, series[0][0], series[-1][0], zone)
+    return Chart(name, png, thresholds=tuple(step for step in steps if low <= step[1] <= high))
+
+
+def displacement_chart(by_point: Mapping[str, Series], zone: tzinfo) -> Chart:
+    lines = tuple(zip(by_point, _LINE_COLOURS, strict=False))
+    with _DRAWING:
+        axes = _axes()
+        for point, colour in reversed(lines):
+            _line(axes, by_point[point], colour)
+        times = [time for series in by_point.values() for time, _ in series]
+        png = _png(axes, min(times), max(times), zone)
+    return Chart("displacement", png, lines)
+
+
+def _axes() -> Axes:
+    axes = Figure(figsize=(3.6, 1.6), dpi=220).add_axes((0.13, 0.14, 0.84, 0.83))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=8, length=2)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.grid(axis="y", color="#00000018", linewidth=0.6)
+    return axes
+
+
+def _line(axes: Axes, series: Series, colour: str) -> None:
+    days = date2num([time for time, _ in series])  # type: ignore[no-untyped-call]
+    values = [float("nan") if value is None else value for _, value in series]
+    axes.plot(days, values, color=colour, linewidth=1.4, marker="." if len(series) < 30 else "", markersize=4)
+    axes.plot(days[-1:], values[-1:], "o", color=colour, markersize=4.5)
+
+
+def _png(axes: Axes, start: datetime, end: datetime, zone: tzinfo) -> bytes:
+    span = end - start
+    pattern = "%m-%d %H:%M" if span < timedelta(days=4) else "%m-%d" if span.days < 300 else "%Y-%m-%d"
+    axes.set_xticks(date2num([start, start + span / 2, end]))  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(DateFormatter(pattern, tz=zone))  # type: ignore[no-untyped-call]
+    axes.get_xticklabels()[0].set_horizontalalignment("left")
+    axes.get_xticklabels()[-1].set_horizontalalignment("right")
+    axes.margins(x=0.02)
+    image = io.BytesIO()
+    FigureCanvasAgg(axes.figure).print_png(image)  # type: ignore[no-untyped-call]
+    return image.getvalue()

@@ -1,0 +1,152 @@
+"""Words an event for one reader, most pressing things first."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+
+from alerts.colours import COLOURS
+from alerts.events import Announcement, Kind, SlopeLine
+from alerts.letter import Background, Chart, Letter, Picture, Row, Section
+from alerts.reasons import Reason
+from alerts.subjects import causes, subject, tally
+from alerts.voice import Voice
+
+_LATE = timedelta(minutes=15)
+_MOST_LINES = 20
+_MOST_SLOPES = 40
+
+
+def compose(event: Announcement, background: Background, voice: Voice) -> Letter:
+    command = background.ack_command if event.kind.states_level and event.facts.unacknowledged else None
+    return Letter(
+        language=voice.language,
+        subject=subject(event, background, voice),
+        title=_title(event, voice),
+        place=background.place,
+        subtitle=_subtitle(event, voice),
+        level=event.level if event.kind.states_level else None,
+        remarks=tuple(_remarks(event, background, voice)),
+        sections=tuple(
+            each for each in _sections(event, background, voice) if each.lead or each.lines or each.rows
+        ),
+        pictures=tuple(_picture(chart, voice) for chart in background.charts),
+        acknowledge=(voice.say("acknowledge"), command) if command else None,
+        link=(voice.say("review"), background.review_url) if background.review_url else None,
+        footer=voice.say("footer", station=background.station, time=voice.time(event.time)),
+    )
+
+
+def _title(event: Announcement, voice: Voice) -> str:
+    raised = event.kind in (Kind.RISE, Kind.REMINDER, Kind.ESCALATION)
+    return voice.say("alert" if raised else event.kind, level=voice.level(event.level))
+
+
+def _subtitle(event: Announcement, voice: Voice) -> str:
+    if not event.kind.states_level:
+        return voice.time(event.time)
+    parts = [voice.say("since", time=voice.time(event.facts.since or event.time))]
+    if (previous := event.facts.previous) is not None:
+        parts.append(
+            voice.say("up_from" if previous < event.level else "down_from", level=voice.level(previous))
+        )
+    return voice.say("comma").join(parts)
+
+
+def _remarks(event: Announcement, background: Background, voice: Voice) -> Iterator[str]:
+    if background.simulated:
+        yield voice.say("simulated")
+    if (delay := background.sent_at - event.time) >= _LATE:
+        yield voice.say("late", span=voice.span(delay))
+    if event.kind.states_level and (now := background.level_now) is not None and now != event.level:
+        yield voice.say("overtaken", level=voice.level(now))
+    if event.kind in (Kind.REMINDER, Kind.ESCALATION):
+        yield voice.say(event.kind)
+
+
+def _sections(event: Announcement, background: Background, voice: Voice) -> Iterator[Section]:
+    if event.kind is Kind.SUMMARY:
+        yield Section(voice.say("faults"), _sentences(event.reasons, voice))
+        shown, rest = event.facts.slopes[:_MOST_SLOPES], event.facts.slopes[_MOST_SLOPES:]
+        yield Section(tally(event, voice), rows=tuple(_slope_row(line, background, voice) for line in shown))
+        yield Section("", (voice.say("more", count=len(rest)),) if rest else ())
+    elif event.kind.states_level:
+        carrying = causes(event)
+        yield Section(voice.say("action"), lead=background.action)
+        yield Section(voice.say("why"), _sentences(carrying, voice))
+        yield _failure(event, voice)
+        yield Section("", rows=tuple(_figure_rows(event, background, voice)))
+        yield Section(
+            voice.say("remarks"), _sentences([r for r in event.reasons if r not in carrying], voice)
+        )
+    else:
+        yield Section(voice.say("what"), _sentences(event.reasons, voice))
+        if event.slope is not None:
+            level = Row(voice.say("level"), voice.level(event.level), level=event.level)
+            yield Section("", rows=(level, *_time_rows(event, ["last_reading_time"], voice)))
+
+
+def _sentences(reasons: Sequence[Reason], voice: Voice) -> tuple[str, ...]:
+    lines = []
+    for reason in reasons[:_MOST_LINES]:
+        text = voice.reason(reason)
+        # A name at the start keeps its own letter case.
+        named = any(
+            isinstance(value, str) and value and text.startswith(value) for value in reason.values.values()
+        )
+        text = text if named else text[:1].upper() + text[1:]
+        lines.append(f"{text} ({reason.values['worker']})" if reason.values.get("worker") else text)
+    if len(reasons) > _MOST_LINES:
+        lines.append(voice.say("more", count=len(reasons) - _MOST_LINES))
+    return tuple(lines)
+
+
+def _failure(event: Announcement, voice: Voice) -> Section:
+    times = event.facts.times
+    if "failure_time" not in times:
+        return Section("")
+    left = times["failure_time"] - event.time
+    ends = (("earliest", "failure_earliest"), ("likeliest", "failure_time"), ("latest", "failure_latest"))
+    return Section(
+        voice.say("failure"),
+        lead=voice.say("failure_in", span=voice.span(left))
+        if left > timedelta(0)
+        else voice.say("failure_now"),
+        rows=tuple(Row(voice.say(end), voice.time(times[name])) for end, name in ends if name in times),
+    )
+
+
+def _figure_rows(event: Announcement, background: Background, voice: Voice) -> Iterator[Row]:
+    span = voice.span(background.earlier_by)
+    for name, value in event.facts.figures.items():
+        shown, trend = voice.figure(name, value), ""
+        if (earlier := background.earlier.get(name)) is not None:
+            before = voice.figure(name, earlier)
+            direction = "steady" if before == shown else "rising" if value > earlier else "falling"
+            trend = voice.say(direction, value=before, span=span)
+        yield Row(voice.say(name), shown, trend)
+    yield from _time_rows(event, ["onset_time", "critical_time", "last_reading_time"], voice)
+
+
+def _time_rows(event: Announcement, names: Sequence[str], voice: Voice) -> list[Row]:
+    times = event.facts.times
+    return [Row(voice.say(name), voice.time(times[name])) for name in names if name in times]
+
+
+def _slope_row(line: SlopeLine, background: Background, voice: Voice) -> Row:
+    notes = [voice.say("unacknowledged")] if line.unacknowledged else []
+    if line.current:
+        notes += [
+            f"{voice.say(name).lower()} {voice.figure(name, value)}" for name, value in line.figures.items()
+        ]
+    else:
+        notes.append(voice.say("blind"))
+    if line.last_reading_time:
+        notes.append(f"{voice.say('last_reading_time').lower()} {voice.time(line.last_reading_time)}")
+    name = background.slope_names.get(line.slope, line.slope)
+    return Row(name, voice.level(line.level), voice.say("comma").join(notes), line.level)
+
+
+def _picture(chart: Chart, voice: Voice) -> Picture:
+    lines = [(colour, name) for name, colour in chart.lines]
+    thresholds = [(COLOURS[level], f"{voice.level(level)} {value:g}") for level, value in chart.thresholds]
+    caption = voice.say(chart.figure) + (", mm/d" if chart.figure == "velocity_mm_d" else "")
+    return Picture(caption, chart.png, (*lines, *thresholds))
