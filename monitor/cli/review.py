@@ -1,0 +1,68 @@
+"""`serve` and `report`."""
+
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from monitor.cli.options import (
+    DEFAULT_CONFIG,
+    ConfigOption,
+    HistoryOption,
+    SinceOption,
+    SlopeOption,
+    UntilOption,
+    period_from,
+    station_from,
+)
+from monitor.cli.output import say
+from monitor.times import utc_now
+
+
+def serve(
+    config: ConfigOption = DEFAULT_CONFIG,
+    host: Annotated[str | None, typer.Option(help="Listen here, instead of at web.host.")] = None,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Instead of web.port; 0 takes a free one.")
+    ] = None,
+) -> None:
+    """Serve the review pages of a store, without assessing or sending anything."""
+    from monitor.review.access import check_access
+    from monitor.review.server import serving
+    from monitor.store.database import open_store
+
+    station = station_from(config)
+    check_access(station.web, host)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        open_store(station) as store,
+        serving(lambda: station, store, host=host, port=port) as address,
+    ):
+        say(f"Review pages at {address} (Ctrl-C stops)")
+        while True:
+            time.sleep(1)
+
+
+def report(
+    config: ConfigOption = DEFAULT_CONFIG,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file.")] = Path(
+        "report.html"
+    ),
+    slope: SlopeOption = None,
+    since: SinceOption = None,
+    until: UntilOption = None,
+    history: HistoryOption = 0,
+) -> None:
+    """Write a period's report as one printable HTML file."""
+    from monitor.review.report import write_report
+    from monitor.store.database import open_store
+
+    station = station_from(config)
+    slopes, (start, end) = station.chosen_slopes(slope), period_from(since, until, station.zone)
+    with open_store(station) as store:
+        write_report(store, station, slopes, output, since=start, until=end, history=history, now=utc_now())
+    say(f"Wrote {output}")

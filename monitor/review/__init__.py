@@ -1,0 +1,1 @@
+"""The review pages, the web API and the report."""

@@ -1,0 +1,119 @@
+"""One stored assessment with all that explains it: its parameters, its profile and the section."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+from sqlalchemy import Connection
+
+from monitor.config.slope import Slope
+from monitor.review.charts import INK, Chart, Line, Marks, Panel, Span, numbers, value_range
+from monitor.review.section import WEAKENED, Section, draw_section
+from monitor.stability.curves import Curves, curves
+from monitor.store.assessments import (
+    ORIGINAL,
+    StoredAssessment,
+    assessment_at,
+    latest_assessments,
+    parameter_set,
+)
+
+_END_OF_TIME = datetime.max.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    stored: StoredAssessment
+    parameters: dict[str, Any]
+    # These three are None where the assessment had no back-fit.
+    fit: Curves | None = None
+    section: Section | None = None
+    profile: Chart | None = None
+
+
+def moment_at(db: Connection, slope_id: str, at: datetime | None, history: int) -> Moment | None:
+    """Of the last assessment up to `at`, drawn with the parameters that it was made with."""
+    if at is None and history == ORIGINAL:
+        stored = latest_assessments(db, slope_id).get(slope_id)
+    else:
+        stored = assessment_at(db, slope_id, at or _END_OF_TIME, history)
+    if stored is None:
+        return None
+    parameters = parameter_set(db, stored.parameter_set)
+    try:
+        slope = Slope.model_validate(parameters)
+    except ValidationError:
+        # Settings that an earlier version accepted can still be listed, though not drawn.
+        return Moment(stored, parameters)
+    fit = curves(slope, stored.assessment.profile, stored.assessment.fit_detail)
+    if fit is None:
+        return Moment(stored, parameters)
+    return Moment(stored, parameters, fit, draw_section(slope, fit), _profile(fit))
+
+
+def parameter_tables(parameters: dict[str, Any]) -> dict[str, dict[str, str]]:
+    """The settings as text, under the names of their tables in the station file."""
+    tables = {
+        "slope": {key: value for key, value in parameters.items() if not isinstance(value, dict | list)}
+    }
+    tables |= {key: value for key, value in parameters.items() if isinstance(value, dict)}
+    texts = {name: dict(_settings(table)) for name, table in tables.items()}
+    texts["points"] = {point["id"]: _text(point | {"id": None}) for point in parameters["points"]}
+    return {name: table for name, table in texts.items() if table}
+
+
+def changed_parameters(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Each setting that differs, with its old and its new value."""
+    old, new = (
+        {
+            f"{name}.{key}": text
+            for name, table in parameter_tables(each).items()
+            for key, text in table.items()
+        }
+        for each in (before, after)
+    )
+    return [(key, old.get(key, "–"), new.get(key, "–")) for key in old | new if old.get(key) != new.get(key)]
+
+
+def _settings(table: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    return ((key, _text(value)) for key, value in table.items() if value is not None and value != [])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {text}" for key, text in _settings(value))
+    if isinstance(value, list):
+        return "[" + "; ".join(map(_text, value)) + "]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _profile(fit: Curves) -> Chart:
+    chainage = numbers(np.array(fit.chainage_m), 2)
+    front = [] if fit.front_m is None else [Span("front", fit.front_m, fit.front_m, INK)]
+    marks = [
+        Marks(
+            name,
+            [p.chainage_m for p in points],
+            [p.slip_mm for p in points],
+            [p.point for p in points],
+            stale,
+        )
+        for name, stale in (("measured", False), ("stale", True))
+        if (points := [point for point in fit.points if point.stale == stale])
+    ]
+    slip = Panel(
+        "slip_mm",
+        "Slip (mm), measured and fitted",
+        value_range(fit.slip_mm, [0, *(point.slip_mm for point in fit.points)]),
+        [Line("fitted", chainage, numbers(np.array(fit.slip_mm), 2))],
+        marks=marks,
+        spans=front,
+    )
+    weakening = Line("k", chainage, numbers(np.array(fit.weakening)), WEAKENED)
+    strength = Panel("weakening", "Share of stiffness left, k(x)", (0, 1.08), [weakening], spans=front)
+    return Chart((0, fit.chainage_m[-1]), [slip, strength])

@@ -1,0 +1,145 @@
+// Draws the server's panels with Plotly, stacked on one x axis.
+
+export const MARGIN = { l: 56, r: 16, t: 0 };
+const TITLE_HEIGHT = 30;
+const LEGEND_ROW_HEIGHT = 20;
+const INK = "#1d3557";
+const MUTED = "#55606e";
+
+// Plotly reads tags and its own %{} fields in text, and names from files must stay text.
+const plain = (text) => text.replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+function traces(panel, yaxis, shift) {
+  const common = { type: "scatter", yaxis, showlegend: false };
+  const intervals = panel.intervals.map((interval) => ({
+    ...common,
+    x: shift([...interval.x, ...interval.x.toReversed()]),
+    y: [...interval.high, ...interval.low.toReversed()],
+    mode: "lines",
+    line: { width: 0 },
+    fill: "toself",
+    fillcolor: `${INK}2b`,
+    hoverinfo: "skip",
+  }));
+  const bars = panel.spans.filter((span) => span.height !== null);
+  const levels = [...new Set(bars.map((span) => span.name))].map((name) => {
+    const own = bars.filter((span) => span.name === name);
+    return {
+      ...common,
+      x: shift(own.flatMap(({ start, end }) => [start, start, end, end, null])),
+      y: own.flatMap(({ height }) => [0, height, height, 0, null]),
+      mode: "lines",
+      line: { width: 1.5, color: own[0].colour },
+      fill: "toself",
+      fillcolor: own[0].colour,
+      hoverinfo: "skip",
+    };
+  });
+  const lines = panel.lines.map((line) => ({
+    ...common,
+    x: shift(line.x),
+    y: line.y,
+    name: plain(line.name),
+    uid: [...`${panel.key} ${line.name}`].map((character) => character.codePointAt(0)).join("-"),
+    mode: line.dots ? "lines+markers" : "lines",
+    line: { color: line.colour, width: panel.legend ? 1.4 : 1.8 },
+    marker: { size: 4 },
+    showlegend: panel.legend,
+    hovertemplate: `${plain(line.name)} <b>%{y:.5~r}</b><br>%{x}<extra></extra>`,
+  }));
+  const marks = panel.marks.map((mark) => ({
+    ...common,
+    x: shift(mark.x),
+    y: mark.y,
+    name: mark.name,
+    text: mark.notes.map(plain),
+    mode: "markers",
+    cliponaxis: false,
+    marker: mark.doubtful
+      ? { symbol: "x-thin", size: 7, line: { color: "#111", width: 1.3 } }
+      : { size: 8, color: "#fff", line: { color: INK, width: 1.8 } },
+    showlegend: panel.legend,
+    hovertemplate: `%{text}${panel.legend ? "" : " <b>%{y:.1f}</b>"}<br>%{x}<extra></extra>`,
+  }));
+  return [...intervals, ...levels, ...lines, ...marks];
+}
+
+function decorate(layout, panel, yref, height, shift) {
+  const [bottom, top] = panel.y_range;
+  const across = { xref: "paper", x0: 0, x1: 1, yref, layer: "below", line: { width: 0 } };
+  const text = { showarrow: false, xref: "paper", yref: `${yref} domain`, font: { size: 12, color: MUTED } };
+  for (const band of panel.bands) {
+    const [y0, y1] = [Math.max(band.low, bottom), Math.min(band.high, top)];
+    if (y1 <= y0) continue;
+    layout.shapes.push({ ...across, type: "rect", y0, y1, fillcolor: `${band.colour}33` });
+    if (((y1 - y0) / (top - bottom)) * height < 9) continue;
+    const label = { text: band.name, yref, x: 0, xanchor: "left", y: (y0 + y1) / 2, font: { size: 9, color: MUTED } };
+    layout.annotations.push({ ...text, ...label });
+  }
+  for (const span of panel.spans.filter((each) => each.height === null)) {
+    const [x0, x1] = shift([span.start, span.end]);
+    const line = { width: x0 === x1 ? 1.2 : 0, color: span.colour, dash: "dash" };
+    const place = { xref: "x", x0, x1, yref: `${yref} domain`, y0: 0, y1: 1 };
+    layout.shapes.push({ ...place, type: x0 === x1 ? "line" : "rect", fillcolor: `${span.colour}33`, line });
+  }
+  if (panel.note) layout.annotations.push({ ...text, text: panel.note, x: 0.5, y: 0.5 });
+}
+
+// Legends wrap, and the room for them is set aside before Plotly lays them out.
+function legendHeight(panel, width) {
+  if (!panel.legend || !panel.lines.length) return 0;
+  const names = [...panel.lines, ...panel.marks].map(({ name }) => name.replace(/[^ -~]/g, "mm"));
+  const widths = names.map((name) => 46 + 7 * name.length);
+  const inOneRow = widths.reduce((sum, each) => sum + each) <= width;
+  const perRow = inOneRow ? names.length : Math.max(1, Math.floor(width / Math.max(...widths)));
+  return Math.min(Math.ceil(names.length / perRow), 4) * LEGEND_ROW_HEIGHT + 6;
+}
+
+// `offset` is added to every x, which turns UTC into the station's time.
+export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 }) {
+  const shift = (values) => values.map((value) => (value === null ? null : value + offset));
+  const width = element.clientWidth - MARGIN.l - MARGIN.r;
+  const headOf = (panel) => TITLE_HEIGHT + legendHeight(panel, width);
+  const total = chart.panels.reduce((sum, panel) => sum + headOf(panel) + heightOf(panel), 0);
+  const frame = { gridcolor: "#1d355714", zeroline: false, showline: true, mirror: true, linecolor: "#cfd5dc" };
+  const layout = {
+    width: element.clientWidth,
+    height: total + bottom,
+    margin: { ...MARGIN, b: bottom, autoexpand: false },
+    font: { family: getComputedStyle(element).fontFamily, size: 11, color: MUTED },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "#fff", font: { color: "#111" } },
+    // On a touch screen, dragging must scroll the page.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    xaxis: { ...frame, mirror: "all", anchor: "free", position: 0, range: shift(chart.x_range), ...xaxis },
+    shapes: [],
+    annotations: [],
+  };
+  const data = [];
+  let top = total;
+  chart.panels.forEach((panel, index) => {
+    const number = index ? index + 1 : "";
+    layout.annotations.push({
+      text: `<b>${plain(panel.title)}</b>`,
+      showarrow: false,
+      font: { size: 12.5, color: "#17202b" },
+      ...{ xref: "paper", x: 0, xanchor: "left", yref: "paper", y: (top - TITLE_HEIGHT) / total, yanchor: "bottom" },
+    });
+    if (panel.legend) {
+      const place = { x: 0, y: (top - TITLE_HEIGHT) / total, yanchor: "top", maxheight: 4 * LEGEND_ROW_HEIGHT + 10 };
+      layout.legend = { ...place, orientation: "h", bgcolor: "#0000", uirevision: "kept" };
+    }
+    top -= headOf(panel);
+    const ticks = panel.ticks.length
+      ? { tickvals: panel.ticks.map((_, at) => at + 1), ticktext: panel.ticks }
+      : { nticks: 6, exponentformat: "none" };
+    const domain = [(top - heightOf(panel)) / total, top / total];
+    layout[`yaxis${number}`] = { ...frame, ...ticks, domain, range: panel.y_range, fixedrange: true, anchor: "x" };
+    top -= heightOf(panel);
+    decorate(layout, panel, `y${number}`, heightOf(panel), shift);
+    // An axis without a trace is not drawn.
+    data.push({ type: "scatter", x: [], y: [], yaxis: `y${number}`, showlegend: false });
+    data.push(...traces(panel, `y${number}`, shift));
+  });
+  return Plotly.react(element, data, layout, { displayModeBar: false, doubleClick: false, showTips: false });
+}

@@ -1,0 +1,96 @@
+"""What the pages and the report ask of the store, besides the series that they plot."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import ColumnElement, Connection, Table, func, select
+
+from alerts.levels import Level
+from monitor.assessment.record import LevelChange
+from monitor.store.assessments import StoredAssessment, assessments_between, in_period
+from monitor.store.database import Store
+from monitor.store.schema import decode_reasons
+from monitor.store.tables import assessments, imports, level_changes, refusals
+
+_PAGE = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class RefusedRow:
+    time: datetime
+    file: str
+    sheet: str | None
+    line: int
+    cause: str
+    text: str
+
+
+def paged_assessments(
+    store: Store, slope_id: str, since: datetime | None, until: datetime | None, history: int
+) -> Iterator[StoredAssessment]:
+    """No transaction stays open between pages, so a slow download does not make SQLite's log grow."""
+    while True:
+        times = select(assessments.c.time).where(*in_period(assessments, slope_id, history, since, until))
+        with store.read() as db:
+            end = db.scalar(times.order_by(assessments.c.time).offset(_PAGE).limit(1))
+            page = list(assessments_between(db, slope_id, since, end or until, history))
+        yield from page
+        if end is None:
+            return
+        since = end + timedelta(microseconds=1)
+
+
+def parameter_changes(
+    db: Connection, slope_id: str, since: datetime | None, until: datetime | None, history: int
+) -> list[tuple[datetime, str]]:
+    """When each parameter set was first used in the period, and its digest."""
+    first = func.min(assessments.c.time)
+    query = select(first, assessments.c.parameter_set).group_by(assessments.c.parameter_set).order_by(first)
+    rows = db.execute(query.where(*in_period(assessments, slope_id, history, since, until)))
+    return [(time, set_digest) for time, set_digest in rows]
+
+
+def level_changes_of(
+    db: Connection,
+    slope_id: str | None,
+    since: datetime | None,
+    until: datetime | None,
+    history: int,
+    limit: int | None,
+) -> list[LevelChange]:
+    """Newest first. Without a slope, those of all slopes."""
+    changes = level_changes.c
+    query = select(changes.time, changes.slope, changes.previous, changes.level, changes.reasons)
+    query = query.where(changes.history == history, *_within(level_changes, slope_id, since, until))
+    rows = db.execute(query.order_by(changes.time.desc(), changes.id.desc()).limit(limit))
+    return [
+        LevelChange(time, slope, Level.from_label(previous), Level.from_label(level), decode_reasons(reasons))
+        for time, slope, previous, level, reasons in rows
+    ]
+
+
+def refused_rows(
+    db: Connection, slope_id: str, since: datetime | None, until: datetime | None, limit: int
+) -> tuple[int, list[RefusedRow]]:
+    """How many were refused in the period, and the latest of them."""
+    within = _within(refusals, slope_id, since, until)
+    rows = select(*refusals.c["time", "file", "sheet", "line", "cause", "text"]).where(*within)
+    count = db.scalar(select(func.count()).select_from(refusals).where(*within)) or 0
+    return count, [RefusedRow(*row) for row in db.execute(rows.order_by(refusals.c.id.desc()).limit(limit))]
+
+
+def latest_imports(db: Connection, slope_id: str, limit: int) -> list[tuple[datetime, str]]:
+    """The files that last brought new readings, whether collected, named on the command line or pushed."""
+    query = select(imports.c.time, imports.c.file).where(imports.c.slope == slope_id)
+    return [(time, file) for time, file in db.execute(query.order_by(imports.c.id.desc()).limit(limit))]
+
+
+def _within(
+    table: Table, slope_id: str | None, since: datetime | None, until: datetime | None
+) -> list[ColumnElement[bool]]:
+    return [
+        *([table.c.slope == slope_id] if slope_id else []),
+        *([table.c.time >= since] if since else []),
+        *([table.c.time <= until] if until else []),
+    ]
