@@ -53,8 +53,8 @@ class EquilibriumMethod:
         path = table.moved @ (basis / noise)
         places = _nearest(path[None], (slip / noise)[None])
         if not has_moved(observations) and weights @ slip / weights.sum() < evidence:
-            # The first movement says little about a band that starts outside the slope, and nothing
-            # if all the slab can move is within the noise: then noise alone would choose the stage.
+            # Noise must not choose the stage: not where all that the slab can move lies within it,
+            # nor while the band is outside the slope and moves the slab by next to nothing.
             if np.linalg.norm(path[-1]) < 2 * SIGNIFICANT:
                 raise TooFewPointsError("the points are too noisy to show the little that this slab can move")
             if model.initial_stage <= -model.band_width / 2:

@@ -10,6 +10,7 @@ from monitor.mechanics.locking import further_slip
 from monitor.mechanics.numerics import Array, Grid
 from monitor.mechanics.shear import softening_curve
 
+_SPREADS = ("shear_modulus", "reference_slip", "brittleness", "weakening_limit", "weight")
 _FURTHER_SLIP = further_slip(np.arange(8) / 3)[:, None, None]
 
 
@@ -38,9 +39,6 @@ def draw_cases(slab: Slab, law: ShearLaw, weakening_limit: float, spread: Uncert
         weakening_limit=np.minimum(cases.weakening_limit, 1.0),
         brittleness=np.maximum(cases.brittleness, min(law.brittleness, 0.3)),
     )
-
-
-_SPREADS = ("shear_modulus", "reference_slip", "brittleness", "weakening_limit", "weight")
 
 
 def rough_factors(law: ShearLaw, cases: Cases, grid: Grid, slip: Array, intact: Array) -> Array:

@@ -44,12 +44,12 @@ def follow(model: ElasticSlab, stages: int, cells: int) -> SlabPath | None:
     last, at_last = solver.advance(reached, start, weakened)
     has_limit = last < weakened
     # Slip grows as the square root of the distance to a limit point, so the stages crowd toward one.
-    targets = last - (last - reached) * np.linspace(1, 0, stages) ** (2 if has_limit else 1)
-    slips = [start]
+    targets = reached + (last - reached) * (1 - np.linspace(1, 0, stages) ** (2 if has_limit else 1))
+    found = [(reached, start)]
     for target in targets[1:-1].tolist():
-        reached, slip = solver.advance(reached, slips[-1], target)
-        slips.append(slip)
-    return SlabPath(targets, np.array([*slips, at_last]), has_limit)
+        found.append(solver.advance(*found[-1], target))
+    found.append((last, at_last))
+    return SlabPath(np.array([stage for stage, _ in found]), np.array([slip for _, slip in found]), has_limit)
 
 
 class _Solver:
@@ -64,14 +64,16 @@ class _Solver:
 
     def advance(self, stage: float, slip: Array, target: float) -> tuple[float, Array]:
         """Continue toward `target`, halving the step where it fails; returns how far that got."""
-        step = self._model.slab.length / 8
+        longest = self._model.slab.length / 8
+        step, growth = longest, 1.0
         while stage < target and step > 2e-6 * self._model.slab.length:
             trial = min(stage + step, target)
             solved = self.solve(trial, slip)
             if solved is None:
-                step = (trial - stage) / 2
+                step, growth = (trial - stage) / 2, 1.0
             else:
                 stage, slip = trial, solved
+                step, growth = min(step * growth, longest), 2.0
         return stage, slip
 
     def solve(self, stage: float, start: Array) -> Array | None:

@@ -26,7 +26,9 @@ from monitor.mechanics.numerics import Array, Grid, gauss_grid, logistic
 from monitor.mechanics.weakening import BAND_STEEPNESS
 
 # The root-mean-square share of the full weakening by which one S-curve may miss the profile's.
-_TOLERATED_SHAPE = 0.15
+_TOLERATED_SHAPE = 0.1
+# Noise alone is no slip. Below this share of the onset it hardly moves a factor, and is left in.
+_HARMLESS = 0.2
 # The search for the critical stage: slip added at the weakening end, in completion slips, or,
 # once the factor is below 1, the share of the present slip that is kept.
 _ADDED = np.concatenate([np.arange(1, 13) * 0.2, [2.7, 3.1, 3.7, 4.6, 6.5, 12.0]])[:, None]
@@ -65,26 +67,23 @@ class SlipMethod:
         profile = Profile(observations, length)
         misfit = judge_misfit(observations, profile.fitted)
         grid, slip = sample_profile(profile, self.law, self._band_share(profile))
-        weakening, poor = None, False
+        # Below the onset the profile's shape does not matter, but pooling must not hide real slip.
+        poor = misfit.contradicts and max(abs(point.slip) for point in observations) >= self.onset
+        weakening = None
         if not has_moved(observations):
-            unseen = min(SIGNIFICANT * noise / max(1 - at / length, 1e-9) for at, _, noise in observations)
-            if unseen > self.completion:
-                raise TooFewPointsError(
-                    "the points are too noisy, or too near the locked end, to show weakening"
-                )
-            slip = np.minimum(slip, self.onset)
-        elif profile.largest >= self.onset or (
-            misfit.contradicts and max(point.slip for point in observations) >= self.onset
-        ):
+            self._require_sight(observations)
+            if profile.largest > _HARMLESS * self.onset:
+                slip = np.zeros_like(slip)
+        elif profile.largest >= self.onset:
             offset, slope, shape = fit_line(grid, self._arguments(slip))
             weakening = Weakening(
                 -offset / slope * length, BAND_STEEPNESS / slope * length, self.weakening_limit
             )
-            poor = misfit.contradicts or shape > _TOLERATED_SHAPE
+            poor = poor or shape > _TOLERATED_SHAPE
         factors = factors_on_grid(self.slab, self.law, grid, slip, weakening)
         through = weakening is not None and weakening.stage >= length and factors.locking < 1
         return SlipEstimate(
-            "not_started" if not weakening else "poor_fit" if poor else "beyond_limit" if through else "ok",
+            "poor_fit" if poor else "beyond_limit" if through else "ok" if weakening else "not_started",
             weakening,
             factors,
             misfit.size,
@@ -122,6 +121,14 @@ class SlipMethod:
             locking_factor=factor_interval(factor, factors[1:sampled], factors[0]),
             critical_stage=_crossing(stage, factor, stages[sampled:].tolist(), factors[sampled:].tolist()),
         )
+
+    def _require_sight(self, observations: Sequence[Observation]) -> None:
+        """Stillness means "not started" only if some point would have shown full weakening."""
+        if all(
+            SIGNIFICANT * noise > self.completion * (1 - at / self.slab.length)
+            for at, _, noise in observations
+        ):
+            raise TooFewPointsError("the points are too noisy, or too near the locked end, to show weakening")
 
     def _arguments(self, slip: Array) -> Array:
         """The argument of κ's logistic curve, positive where the slip zone is intact."""
@@ -163,7 +170,8 @@ class SlipMethod:
 def _shapes(grid: Grid) -> Array:
     """For each case, a smooth random curve with unit variance everywhere."""
     phases = np.pi * np.array([[0.5], [1.5], [3.0]]) * grid.nodes
-    return draws()[:, _SHAPE_COLUMNS] @ np.vstack([np.cos(phases), np.sin(phases)]) / math.sqrt(3)
+    waves: Array = np.vstack([np.cos(phases), np.sin(phases)]) / math.sqrt(3)
+    return draws()[:, _SHAPE_COLUMNS] @ waves
 
 
 def _crossing(stage: float | None, factor: float, stages: list[float], factors: list[float]) -> float | None:

@@ -71,7 +71,7 @@ def build_table(model: ElasticSlab, uncertainty: Uncertainty) -> Table | None:
 
 def _cosine_terms(path: SlabPath, count: int) -> Array:
     cells = path.slips.shape[1]
-    terms = path.slips @ cosines((np.arange(cells) + 0.5) / cells, count).T * (2 / cells)
+    terms: Array = path.slips @ cosines((np.arange(cells) + 0.5) / cells, count).T * (2 / cells)
     terms[:, 0] /= 2
     return terms
 

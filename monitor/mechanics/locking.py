@@ -16,7 +16,7 @@ from monitor.mechanics.weakening import Weakening
 
 _FEWEST_PANELS, _MOST_PANELS = 32, 512
 # Further slip δ is searched on a ladder that is even near zero and geometric far out, to 90 peak slips.
-_RUNGS = np.arange(21) * 0.25
+_RUNGS = np.linspace(0, 5, 21)
 _ZOOM = np.linspace(0, 1, 9)
 # A peak is refined until its neighbours are this close to it; a parabola does the rest.
 _FLAT = 2e-3

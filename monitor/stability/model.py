@@ -51,7 +51,7 @@ class SlopeModel:
         )
         spread, weakening = method.spread(estimate), estimate.weakening
         critical = spread.critical_stage
-        figures = locking_figures(parts, weakening, estimate.factors) | {
+        figures: Figures = locking_figures(parts, weakening, estimate.factors) | {
             "fit_status": estimate.status,
             "misfit_mm": estimate.misfit / MILLI,
             "locking_factor_low": spread.locking_factor[0],

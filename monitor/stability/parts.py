@@ -21,7 +21,6 @@ from monitor.mechanics import (
 )
 from monitor.stability.result import PointSlip
 
-
 MILLI, KILO, MEGA, GIGA = 1e-3, 1e3, 1e6, 1e9
 
 Value = TypeVar("Value")

@@ -44,7 +44,7 @@ def model_figures(slope: SlopeMechanics, stage_m: float | None, rear_slip_m: flo
 def what_if(slope: SlopeMechanics, stage_m: float | None, rear_slip_m: float) -> Figures:
     """`MODEL_FIELDS`, and the intermediate values that let an engineer check them."""
     parts = Parts(slope)
-    figures = model_figures(slope, stage_m, rear_slip_m) | dict.fromkeys(EXTRA_FIELDS)
+    figures: Figures = model_figures(slope, stage_m, rear_slip_m) | dict.fromkeys(EXTRA_FIELDS)
     if slope.slip_zone:
         law, driving_force = parts.law, parts.slab.driving_force / KILO
         onset, completion = slope.slip_zone.weakening_slips_m
@@ -79,7 +79,7 @@ def _fit_extras(parts: Parts, rear_slip_m: float) -> Figures:
     """What the slope's own back-fit method makes of these settings."""
     by_slip = parts.settings.fit.method == "slip"
     # A slope with no equilibrium at its initial stage has no critical stage to show.
-    with suppress(ValueError):
+    with suppress(ValueError), np.errstate(all="raise", under="ignore"):
         estimate = parts.method.fit([Observation(0.0, rear_slip_m if by_slip else 0.0, _EXACT_M)])
         return {
             "fitted_stage_m": estimate.weakening.stage if by_slip and estimate.weakening else None,

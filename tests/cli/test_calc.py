@@ -1,0 +1,162 @@
+import json
+
+import pytest
+import typer
+from pytest import approx
+from typer.testing import CliRunner
+
+from monitor.cli.calc import calc
+from monitor.errors import UserError
+from monitor.stability.whatif import MODEL_FIELDS
+from tests.mechanics.cases import printed
+
+STATION = """
+[station]
+name = "Papers"
+
+[[slopes]]
+id = "jiweishan"
+length_m = 610
+thickness_m = 81.22
+dip_deg = 21
+density_kg_m3 = 2681
+points = [{ id = "G1" }]
+[slopes.slip_zone]
+shear_modulus_mpa = 1.5
+thickness_m = 0.3
+brittleness = 3
+reference_slip_m = 0.93095
+weakening_limit = 0.45
+
+[[slopes]]
+id = "bawang"
+length_m = 1462
+thickness_m = 10
+dip_deg = 40
+density_kg_m3 = 2755.102
+points = [{ id = "G1" }]
+rock = { modulus_gpa = 50, tensile_modulus_gpa = 3.2, poisson = 0.25, compressive_strength_mpa = 80 }
+
+[[slopes]]
+id = "block"
+dip_deg = 30
+density_kg_m3 = 2755.102
+points = [{ id = "G1" }]
+[slopes.block]
+outline_m = [[0, 0], [50, 0], [25, 35]]
+segments = [
+  { length_m = 25, normal_stiffness_mpa_m = 950, cohesion_kpa = 95, friction_deg = 45 },
+  { length_m = 25, normal_stiffness_mpa_m = 150, cohesion_kpa = 10, friction_deg = 15 },
+]
+
+[[slopes]]
+id = "bare"
+points = [{ id = "G1" }]
+"""
+CRITICAL = "--stage-m 412.33 --rear-slip-m 1.6067"
+
+
+@pytest.fixture
+def run(tmp_path):
+    path = tmp_path / "station.toml"
+    path.write_text(STATION, encoding="utf-8")
+    app = typer.Typer()
+    app.command()(calc)
+
+    def run(flags="", slope="jiweishan", format="json"):
+        arguments = ["-c", str(path), "--slope", slope, "--format", format, *flags.split()]
+        output = CliRunner().invoke(app, arguments, catch_exceptions=False).stdout
+        return json.loads(output) if format == "json" else output
+
+    return run
+
+
+def test_critical_state_of_jiweishan(run):
+    found = run(CRITICAL)
+    assert (found["locking_factor"], found["locked_length_m"]) == (printed("1.000"), printed("96"))
+    assert (found["fitted_stage_m"], found["critical_stage_m"]) == approx((412.33, 412.33), abs=0.05)
+    assert set(MODEL_FIELDS) <= set(found)
+    assert found["buckling_margin"] is found["block_factor"] is found["stage_low_m"] is None
+
+
+def test_without_a_stage_nothing_is_weakened(run):
+    found = run()
+    assert (found["stage_m"], found["mobilised_factor"], found["locking_factor"]) == (
+        None,
+        0,
+        printed("2.131"),
+    )
+
+
+def test_bawang_needs_no_slip_zone(run):
+    found = run("--stage-m 1462", "bawang")
+    assert (found["buckling_length_m"], found["buckling_margin"]) == (printed("906.1"), printed("-0.614"))
+    assert (found["failure_mode"], found["locking_factor"]) == ("buckling", None)
+
+
+def test_block_needs_no_length(run):
+    found = run(slope="block")
+    assert (found["block_factor"], found["crack_length_m"]) == (printed("1.119"), printed("13.08"))
+
+
+def test_sweep_falls_from_end_to_end(run):
+    rows = run("--sweep --step-m 100 --rear-slip-m 1.6067")
+    assert [row["stage_m"] for row in rows] == [0, 100, 200, 300, 400, 500, 600, 610]
+    factors = [row["locking_factor"] for row in rows]
+    assert factors == sorted(set(factors), reverse=True)
+
+
+def test_ranking_puts_the_largest_effect_first(run):
+    rows = {row["parameter"]: row for row in run(f"--rank {CRITICAL}")}
+    assert next(iter(rows)) == "slip_zone.reference_slip_m"
+    assert rows["slip_zone.shear_modulus_mpa"]["at_plus_10_pct"] == printed("1.100")
+    assert rows["density_kg_m3"]["at_plus_10_pct"] == printed("0.909")
+
+
+@pytest.mark.parametrize(
+    ("slope", "flags", "value"),
+    [
+        ("jiweishan", "--solve stage_m --rear-slip-m 1.6067", 412.33),
+        ("jiweishan", f"--solve shear_modulus_mpa --target 1.2 {CRITICAL}", 1.8),
+        ("jiweishan", f"--solve slip_zone.thickness_m --target 2 {CRITICAL}", 0.15),
+        ("jiweishan", f"--solve dip_deg --target 0.3585 {CRITICAL}", 88.45),
+        ("bawang", "--solve stage_m", 906.1),
+        ("block", "--solve block.segments.2.normal_stiffness_mpa_m --target 1.053", 1100),
+    ],
+)
+def test_back_analysis_finds_the_value(run, slope, flags, value):
+    assert run(flags, slope)["value"] == approx(value, rel=0.01)
+
+
+def test_back_analysis_can_start_from_zero(run):
+    found = run(f"--solve residual_stress_kpa --target 1.2 {CRITICAL}")
+    assert found["value"] > 100
+    assert found["reached"] == approx(1.2)
+
+
+@pytest.mark.parametrize("format", ["table", "csv"])
+@pytest.mark.parametrize("flags", ["", "--sweep", "--rank", "--solve dip_deg"])
+def test_every_form_prints(run, flags, format):
+    assert "locking_factor" in run(flags, format=format)
+
+
+@pytest.mark.parametrize(
+    ("slope", "flags", "message"),
+    [
+        ("jiweishan", "--rear-slip-m -1", "--rear-slip-m: must not be negative"),
+        ("jiweishan", "--stage-m nan", "--stage-m: must be a finite number"),
+        ("jiweishan", "--rear-slip-m inf", "--rear-slip-m: must be a finite number"),
+        ("jiweishan", "--rear-slip-m 1e308", "too large"),
+        ("jiweishan", "--sweep --rank", "choose one"),
+        ("jiweishan", "--sweep --step-m 0", "--step-m: must be at least"),
+        ("jiweishan", "--target 1", "needs --solve"),
+        ("jiweishan", "--solve britleness", "did you mean 'slip_zone.brittleness'"),
+        ("jiweishan", "--solve stage_m --target 9", "no stage_m gives locking_factor 9"),
+        ("jiweishan", "--rank --figure block_factor", r"\[slopes.block\]"),
+        ("block", "--sweep", "needs length_m"),
+        ("bare", "", "no model"),
+    ],
+)
+def test_bad_request_is_explained(run, slope, flags, message):
+    with pytest.raises(UserError, match=message):
+        run(flags, slope)
