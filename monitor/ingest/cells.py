@@ -1,6 +1,6 @@
 """Columns of text as arrays, and the trick that reads them quickly.
 
-A cell's shape is its text with every digit turned into 0. A column has few shapes, so each shape is understood
+A cell's shape is its text with every digit turned into 0. A column has few shapes, so each is understood
 once, by a pattern, and the digits of all its cells are then read together.
 """
 
@@ -74,12 +74,17 @@ def alike(cells: Cells) -> Iterator[tuple[bytes, Indexes]]:
     if (words == words[0]).all():
         yield cells[0], np.arange(len(cells))
         return
-    key = words[:, 0]
-    for word in words.T[1:]:
-        key = key * _MIXER + word
-    order = np.argsort(key)
-    ordered = words[order]
-    for rows in np.split(order, np.flatnonzero((ordered[1:] != ordered[:-1]).any(axis=1)) + 1):
+    key = np.zeros(len(cells), np.uint64)
+    for word in words.T:
+        key = (key ^ (key >> np.uint64(32)) ^ word) * _MIXER
+    # Sixteen bits sort by counting, and nearly always keep a column's few distinct cells apart.
+    for sort_key in ((key >> np.uint64(48)).astype(np.uint16), cells):
+        order = np.argsort(sort_key, kind="stable")
+        changes = np.logical_or.reduce([np.diff(word.take(order)) != 0 for word in words.T])
+        starts = np.flatnonzero(changes) + 1
+        if (sort_key[order[starts]] != sort_key[order[starts - 1]]).all():
+            break
+    for rows in np.split(order, starts):
         yield cells[rows[0]], rows
 
 

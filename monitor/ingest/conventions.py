@@ -67,8 +67,9 @@ class _Dates:
             # A slip of the pen is refused on its own; more than that means two spellings in one file.
             if self.only[other, chosen] > self.only[chosen, other] / 10:
                 raise FileFault(
-                    f"{self.examples['only', chosen, other]} and {self.examples['only', other, chosen]} put day"
-                    " and month in different orders; mend the dates, or set date_order to refuse the others"
+                    f"{self.examples['only', chosen, other]} and {self.examples['only', other, chosen]}"
+                    " put day and month in different orders;"
+                    " mend the dates, or set date_order to have the others refused"
                 )
         if self.day_first and chosen == "dmy":
             return chosen, True

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from monitor.ingest.cells import Cells, Indexes, Integers, Mask, Shape, shape_of, shapes
-from monitor.ingest.numbers import Unsettled
+from monitor.ingest.numbers import Unsettled, is_number
 from monitor.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -23,7 +23,7 @@ _ZONE_HOURS |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7
 
 _HALF = r"[ap]\.?m\.?|上午|下午"
 _CLOCK = (
-    rf"(?P<before>{_HALF})? ?(?P<H>00?)(?=[:时点h]| ?[ap]|00|\.00\.00)"
+    rf"(?P<before>{_HALF})? ?(?P<H>00(?=00|\.00\.00)|00?(?=[:时点h]| ?[ap]))"
     r"(?:[:.时点h]?(?:(?P<M>00|(?<=[:时点])0)[:.分]?(?:(?P<S>00|(?<=[:分])0)(?:[.,](?P<f>0+))?秒?)?)?)?(?<![:.])"
     rf" ?(?P<after>{_HALF})? ?(?P<zone>{'|'.join(_ZONE_HOURS)})?"
     r" ?(?:(?P<sign>[+-])(?P<zone_h>00?)(?::?(?P<zone_m>00))?)?"
@@ -81,8 +81,7 @@ def is_date(text: str) -> bool:
 
 
 def is_clock(text: str) -> bool:
-    shape = shape_of(text)
-    return not shape.isdigit() and re.fullmatch(_CLOCK, shape) is not None
+    return not is_number(text) and re.fullmatch(_CLOCK, shape_of(text)) is not None
 
 
 def has_clock(text: str) -> bool:
@@ -103,7 +102,8 @@ def read_clocks(cells: Cells) -> Times:
     """Times of day, as milliseconds since midnight."""
     times = Times.unread(len(cells))
     for shape in shapes(cells):
-        if shape.text not in ("000", "00000") and (found := re.fullmatch(_CLOCK, shape.text)):
+        plausible = shape.text in ("0000", "000000") or not is_number(shape.text)
+        if plausible and (found := re.fullmatch(_CLOCK, shape.text)):
             _enter(times, shape, found, np.zeros(len(shape.rows), np.int64), np.ones(len(shape.rows), bool))
     return times
 

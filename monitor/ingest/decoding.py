@@ -20,7 +20,7 @@ _OTHER_FILES = {
     b"%PDF": "is a PDF, not a table",
     b'"TOB': "is a binary Campbell file; convert it to TOA5 with CardConvert",
 }
-_LEGACY = ("gb18030", "cp1252", "cp1250", "cp1251", "cp932", "cp950")
+_LEGACY = ("gb18030", "cp1252", "cp1250", "cp1251", "cp932", "cp949", "cp950")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
@@ -51,7 +51,7 @@ def refuse_if_not_text(start: bytes, text: str) -> None:
 
 
 def guess_encoding(data: bytes, names: Iterable[str]) -> str:
-    """For bytes that are not all ASCII. `names` are expected in the text, and so can tell code pages apart."""
+    """For bytes that are not all ASCII. `names` may be in the text, and can tell code pages apart."""
     text = data.decode(errors="replace")
     damaged = text.count("\ufffd")
     foreign = len(text) - len(text.encode("ascii", errors="ignore"))

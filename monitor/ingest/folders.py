@@ -18,7 +18,7 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 def matching_files(base: Path, pattern: str) -> list[Path]:
     """The files that `pattern` matches, oldest first. A relative pattern starts at `base`.
 
-    A folder means the files in it, and `**` any depth of folders. Letter case does not count in a file's name.
+    A folder means the files in it, and `**` any depth of folders. A file name's letter case does not count.
     """
     whole = Path(os.path.expanduser(pattern))  # noqa: PTH111  # Path's own raises for "~$book.xlsx"
     if os.path.isdir(base / whole):  # noqa: PTH112  # Path's own raises for a forbidden folder

@@ -25,6 +25,10 @@ _NOT_A_LENGTH = re.compile(
 )
 _ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?")
 _ZONE_WORDS = re.compile(r"(?<![a-z])(?:local|gpst|iso)(?![a-z])")
+_TITLE_ZONE = re.compile(
+    r"(?:time ?zone|times|timestamps|时区)(?: are)?(?: in)?[\s:=(]*"
+    r"((?:utc|gmt)[-+:\d ]*|北京时间)\)?(?:$|[,;.])"
+)
 _TITLE_UNIT = re.compile(r"(?:\bunits?\b|单位)\s*(?:[:=]|为|is|are|in)?[\s,;]*([^\s,;)\]]+)")
 
 
@@ -52,6 +56,11 @@ class Label:
     @property
     def is_displacement(self) -> bool:
         return bool(self.words & (words.DISPLACEMENT | words.CUMULATIVE))
+
+    @property
+    def is_plain(self) -> bool:
+        """It says something, and all of it is understood or stands in brackets."""
+        return bool(self.words or self.unit or self.odd_unit) and not self.has_unknown_words
 
     @property
     def is_bare_unit(self) -> bool:
@@ -174,6 +183,12 @@ def offset_minutes_in(text: str) -> int | None:
     if not (found := _ZONE.search(plain)):
         return None
     return (-1 if found[1] == "-" else 1) * (60 * int(found[2] or 0) + int(found[3] or 0))
+
+
+def offset_minutes_in_title(title: str) -> int | None:
+    """The offset in a title such as `Time zone: UTC`. One such as `(UTC+1) Rome` may have summer time."""
+    stated = _TITLE_ZONE.search(_plain(title))
+    return offset_minutes_in(stated[1]) if stated else None
 
 
 def is_summary(text: str) -> bool:

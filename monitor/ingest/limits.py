@@ -3,7 +3,6 @@
 MEGABYTE = 2**20
 
 TEXT_BYTES = 4096 * MEGABYTE
-LINE_BYTES = MEGABYTE
 COLUMNS = 2000
 HEADER_LINES = 200
 
@@ -12,11 +11,14 @@ UNPACKED_BYTES = 500 * MEGABYTE
 # Rows times columns, empty cells too: a sheet is unpacked into a full grid.
 SHEET_CELLS = 30_000_000
 
+# Also the longest line.
 BATCH_BYTES = 4 * MEGABYTE
 BATCH_ROWS = 250_000
+BATCH_VALUES = 1_000_000
 BATCH_REFUSALS = 1000
 # No time, number or name is longer.
 CELL_BYTES = 128
+HEADER_CHARACTERS = 500
 
 
 def size_text(size: int) -> str:

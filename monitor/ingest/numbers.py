@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from monitor.config.base import MM_PER_UNIT
-from monitor.ingest.cells import Cells, Floats, Indexes, Mask, Shape, shape_of, shapes, text_of
+from monitor.ingest.cells import Cells, Floats, Indexes, Mask, Shape, bytes_of, shape_of, shapes, text_of
 from monitor.ingest.vocabulary import LENGTH_UNITS
 
 # What a mark does in 1.234 or 1,234.
@@ -17,8 +17,11 @@ DECIMAL, GROUPING, UNCLEAR = "decimal", "grouping", "unclear"
 
 _UNIT = "|".join(LENGTH_UNITS)
 _NUMBER = re.compile(
-    r"(?P<sign>[+-]?) ?(?=[.,]?0)(?P<digits>(?:0*|0{1,3}(?P<group>[.,' ])000(?:(?P=group)000)*)"
+    r"(?:(?P<bracket>\()|(?P<sign>[+-]))? ?(?=[.,]?0)"
+    r"(?P<digits>(?:0*|0{1,3}(?P<group>[.,' ])000(?:(?P=group)000)*)"
     rf"(?:(?P<mark>[.,])(?P<fraction>0*))?)(?P<exponent>e[+-]?0{{1,3}})? ?(?P<unit>{_UNIT})?"
+    # Spreadsheets and ledgers also write -5 as (5) and as 5-.
+    r"(?(bracket)\)|(?(sign)|(?P<minus>-)?))"
 )
 _NOT_MEASURED = re.compile(r"[-—/\\.]*|未测|缺测|无")
 _NO_NUMBER = re.compile(r"[+-]?(?:nan|inf|infinity)|n/?a|n\.a\.|null|none|#[a-z/0]+[!?]?")
@@ -26,7 +29,7 @@ _NO_NUMBER = re.compile(r"[+-]?(?:nan|inf|infinity)|n/?a|n\.a\.|null|none|#[a-z/
 _EXACT_DIGITS = 15
 
 
-class Unsettled(Exception):  # noqa: N818
+class Unsettled(Exception):
     """A cell can be read in two ways, and the rest of the file has not been asked yet."""
 
 
@@ -77,14 +80,15 @@ def read_numbers(cells: Cells, marks: Mapping[str, str]) -> Numbers:
 
 def _values(cells: Cells, shape: Shape, found: re.Match[str]) -> Floats:
     decimals = len(found["fraction"] or "")
-    sign = -1.0 if found["sign"] == "-" else 1.0
+    sign = -1.0 if found["sign"] == "-" or found["bracket"] or found["minus"] else 1.0
     if not found["exponent"] and shape.digits.shape[1] <= _EXACT_DIGITS:
         return shape.number(found.span("digits")) / (sign * 10.0**decimals)
     # All before the unit is ASCII, so places in the shape are places in the bytes.
     places = [place for place in range(*found.span("digits")) if shape.text[place] == "0"]
     places = sorted({*places, found.start("mark"), *range(*found.span("exponent"))} - {-1})
-    text = cells[shape.rows].view(np.uint8).reshape(len(shape.rows), -1)[:, places].copy()
-    text[text == ord(",")] = ord(".")
+    text = bytes_of(cells.take(shape.rows)).take(places, axis=1)
+    if found["mark"] == ",":
+        text[:, places.index(found.start("mark"))] = ord(".")
     with np.errstate(over="ignore"):
         return sign * text.view(f"S{len(places)}").ravel().astype(np.float64)
 

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from monitor.ingest.bookmark import Bookmark
 from monitor.ingest.dates import is_date
-from monitor.ingest.header import TOA5_HEADER_LINES, find_table, names_the_time
+from monitor.ingest.header import find_table, names_the_time
 from monitor.ingest.read_blocks import BlockReader
 from monitor.ingest.results import Batch
 from monitor.ingest.sections import table_at, walk
@@ -64,5 +64,5 @@ def _header_is_unfinished(file: TextFile, job: Job) -> bool:
     if not rows or all(cells[0].startswith("%") for cells in rows):
         return True
     if rows[0][0] == "TOA5":
-        return len(rows) < TOA5_HEADER_LINES
+        return len(rows) == 1
     return names_the_time(rows[-1], job) and not any(is_date(cell) for cells in rows for cell in cells)

@@ -82,8 +82,8 @@ def _refuse_rival_sheets(batches: list[tuple[str, Batch]]) -> None:
             differing = np.count_nonzero(~np.isclose(ours["x"][here], theirs["x"][there], 0, 1e-6, True))
             if differing > max(1, len(here) / 2):
                 raise FileFault(
-                    f"the sheets {sheet!r} and {other_sheet!r} give different values for {point!r} at the same"
-                    " times; set sheet to the one to read"
+                    f"the sheets {sheet!r} and {other_sheet!r} give different values for {point!r} at the"
+                    " same times; set sheet to the one to read"
                 )
 
 
@@ -98,5 +98,6 @@ def _refuse_half_converted_dates(sheet: Sheet, table: Table) -> None:
     if found and all((day_first != month_first).all() for day_first, month_first in found):
         raise FileFault(
             f"sheet {sheet.name!r}: dates up to the 12th are date cells and later ones are text, so the"
-            " spreadsheet has probably swapped day and month in the former; import the original text file instead"
+            " spreadsheet has probably swapped day and month in the former;"
+            " import the text file that it came from instead"
         )

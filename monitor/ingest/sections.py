@@ -1,14 +1,16 @@
 """Walk through a file block by block, noticing where a new header begins."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from monitor.ingest import rtklib
 from monitor.ingest.cells import bytes_of, fold, shapes
-from monitor.ingest.dates import match_date
+from monitor.ingest.dates import is_date, match_date
 from monitor.ingest.header import find_table, names_the_time
+from monitor.ingest.numbers import is_number
 from monitor.ingest.table import Block, Grid, Job, NoTable, Place, Table
 
 
@@ -27,10 +29,16 @@ def walk(grid: Grid, table: Table, place: Place, job: Job) -> Iterator[tuple[Tab
 
 def table_at(grid: Grid, place: Place, previous: Table, job: Job) -> Table:
     """The table of a header further down. If it has none of our points, its rows are not read as ours."""
-    try:
-        return find_table(grid, place, job, previous.title_unit)
-    except NoTable:
-        return replace(previous, channels=(), point_column=None, preamble=(), origin=place, start=place)
+    with suppress(NoTable):
+        table = find_table(grid, place, job, previous)
+        # A header that is further down still must not swallow the rows in between.
+        if not any(_holds_data(row.cells) for row in table.preamble):
+            return table
+    return replace(previous, channels=(), point_column=None, preamble=(), origin=place, start=place)
+
+
+def _holds_data(cells: list[str]) -> bool:
+    return any(map(is_date, cells)) and any(map(is_number, cells))
 
 
 def _next_table(grid: Grid, block: Block, table: Table, job: Job) -> Table | None:
@@ -43,9 +51,15 @@ def _next_table(grid: Grid, block: Block, table: Table, job: Job) -> Table | Non
             # A TOA5 header is known by its first line.
             skip = next((index for index, cells in enumerate(rows) if cells[:1] == ["TOA5"]), 0)
             following = table_at(grid, block.place_of(run[skip]), table, job)
-            if following != table:
+            if following != table and (following.channels or _heads_what_follows(block, run, rows)):
                 return following
     return None
+
+
+def _heads_what_follows(block: Block, run: list[int], rows: list[list[str]]) -> bool:
+    """A remark that happens to hold the word "time" has fewer cells than the rows under it."""
+    following = block.row(run[-1] + 1) if run[-1] + 1 < len(block.lines) else rows[-1]
+    return max(sum(map(bool, cells)) for cells in rows) >= sum(map(bool, following))
 
 
 def _is_header(cells: list[str], table: Table, job: Job) -> bool:

@@ -1,4 +1,4 @@
-"""Cut lines of text into cells: all at once where the lines are regular, and one by one where they are not."""
+"""Cut lines of text into cells: all at once where the lines are regular, and otherwise one by one."""
 
 import csv
 import re
@@ -18,7 +18,9 @@ QUOTED_LINES = 20
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 # Between blanks, a date keeps its time of day, and a name its unit.
 _BLANK_SEPARATED = re.compile(
-    r'"([^"]*)"|((?i:date +time\b)|\S*\d[-/.]\d+ +\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?|\S+(?: +[(\[][^)\]]*[)\]])?)'
+    r'"([^"]*)"|((?i:date +time\b)'
+    r"|\S*\d[-/.]\d+ +\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
+    r"|\S+(?: +[(\[][^)\]]{1,40}[)\]])?)"
 )
 _NEEDS_CLEANING = np.zeros(256, bool)
 _NEEDS_CLEANING[[*range(1, 33), *b"'=", *range(128, 256)]] = True

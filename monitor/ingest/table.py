@@ -1,6 +1,7 @@
 """What a header has been found to mean, and the rows that it is applied to."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from functools import cached_property
@@ -10,6 +11,7 @@ from monitor.config.point import Point
 from monitor.config.slope import Slope
 from monitor.config.source import FileFormat
 from monitor.errors import UserError
+from monitor.ingest import limits
 from monitor.ingest.cells import Cells, Integers, fold
 from monitor.ingest.labels import Label
 from monitor.series.records import Frame
@@ -21,7 +23,7 @@ CLOCK_ALLOWANCE_MS = 10 * MINUTE_MS
 PLAIN, TOA5, RTKLIB, GEOMOS = "table", "Campbell TOA5", "RTKLIB solution", "Leica GeoMoS export"
 
 
-class FileFault(UserError):  # noqa: N818
+class FileFault(UserError):
     """Why a file cannot be read. The reader puts the file's name in front."""
 
     def at(self, place: str) -> "FileFault":
@@ -51,6 +53,23 @@ class Job:
     def points(self) -> dict[str, Point]:
         """By each folded name that a point goes by."""
         return {fold(name): point for point in self.slope.points for name in (point.id, point.column) if name}
+
+    def point_in(self, text: str) -> tuple[Point, str] | None:
+        """The point that `text` names, and the rest of the text."""
+        found = _name_in(fold(text), self.points)
+        return found and (self.points[found[0]], found[1])
+
+    def names_another_point(self, text: str) -> bool:
+        names = (name for name in self.other_points if name not in self.points and not name.isdigit())
+        return _name_in(fold(text), names) is not None
+
+
+def _name_in(text: str, names: Iterable[str]) -> tuple[str, str] | None:
+    for name in sorted((name for name in names if name in text), key=len, reverse=True):
+        # G1 is in "G1 (mm)" and "G1_2024-06", but not in "G10" or "G1-2".
+        if found := re.search(rf"(?<![a-z0-9]){re.escape(name)}(?![a-z0-9]|[-.]\d{{1,3}}(?!\d))", text):
+            return name, f"{text[: found.start()]} {text[found.end() :]}".strip()
+    return None
 
 
 class Place(NamedTuple):
@@ -129,6 +148,7 @@ class Table:
     # The titles and the header.
     preamble: tuple[Row, ...] = field(default=(), compare=False)
     title_unit: Label = field(default=Label(), compare=False)
+    title_offset_minutes: int | None = field(default=None, compare=False)
     # Where the search for this header began, and where its data begin.
     origin: Place = field(default=Place(), compare=False)
     start: Place = field(default=Place(), compare=False)
@@ -136,6 +156,10 @@ class Table:
     @property
     def value_columns(self) -> list[int]:
         return [column for channel in self.channels for column in channel.columns]
+
+    @property
+    def batch_rows(self) -> int:
+        return min(limits.BATCH_ROWS, limits.BATCH_VALUES // max(1, len(self.value_columns)))
 
 
 @dataclass(frozen=True)

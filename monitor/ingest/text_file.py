@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from monitor.ingest import limits, rtklib
-from monitor.ingest.cells import Cells, Integers, clean, to_cells
+from monitor.ingest.cells import Cells, Indexes, Integers, clean, to_cells
 from monitor.ingest.decoding import guess_encoding, marked_encoding, refuse_if_not_text
 from monitor.ingest.splitting import QUOTED_LINES, Record, records, regular_columns, split_line
 from monitor.ingest.table import PLAIN, RTKLIB, TOA5, Block, FileFault, Job, Place, Row, Table
@@ -41,9 +41,8 @@ class TextFile:
         # What is written from now on is left for the next time.
         self.size = os.fstat(handle.fileno()).st_size
         if self.size > limits.TEXT_BYTES:
-            raise FileFault(
-                f"is {limits.size_text(self.size)}; the limit is {limits.size_text(limits.TEXT_BYTES)}, so split it"
-            )
+            size, limit = limits.size_text(self.size), limits.size_text(limits.TEXT_BYTES)
+            raise FileFault(f"is {size}; the limit is {limit}, so split it")
         start = self.read(0, _START_BYTES)
         # None until a byte that is not ASCII settles it.
         self.encoding, mark = marked_encoding(start, job.options.encoding)
@@ -66,10 +65,8 @@ class TextFile:
         characters = np.frombuffer(raw, f"<u{unit}", len(raw) // unit)
         ends = (np.flatnonzero(characters == int.from_bytes(self._newline, "little"))[:most_lines] + 1) * unit
         last = int(ends[-1]) if len(ends) else 0
-        if len(ends) < most_lines and len(raw) - last > limits.LINE_BYTES and not len(ends):
-            raise FileFault(
-                f"line {place.line} is longer than the limit of {limits.size_text(limits.LINE_BYTES)}"
-            )
+        if not len(ends) and len(raw) >= limits.BATCH_BYTES:
+            raise FileFault(f"line {place.line} is longer than the limit of {limits.size_text(len(raw))}")
         at_end = place.offset + len(raw) == self.size
         if at_end and last < len(raw) and len(ends) < most_lines and not self._growing:
             self.open_line = Place(place.offset + last, place.line + len(ends))
@@ -90,7 +87,7 @@ class TextFile:
             raw = raw.replace(b"\n", b" ").replace(b"\r", b"\n")
         if not closed:
             raw = raw.rstrip(b"\x1a") + b"\n"
-        return raw.replace(b"\r\n", b"\n")
+        return raw.replace(b"\r\n", b"\n") if b"\r" in raw else raw
 
     def heads(self, place: Place) -> Iterator[tuple[str, list[Row]]]:
         size = _HEAD_BYTES
@@ -105,13 +102,7 @@ class TextFile:
             return
         texts = lines.texts()
         for delimiter in self._delimiters(texts):
-            yield (
-                delimiter,
-                [
-                    Row(place.line + record.start, list(map(clean, record.cells)), lines.place(record.stop))
-                    for record in records(texts, delimiter)
-                ],
-            )
+            yield delimiter, [_head_row(record, lines) for record in records(texts, delimiter)]
 
     def _delimiters(self, texts: list[str]) -> list[str]:
         if any(rtklib.COLUMNS_LINE.match(text) for text in texts):
@@ -123,7 +114,7 @@ class TextFile:
         return [*sorted(filter(counts.__getitem__, counts), key=lambda mark: -counts[mark]), " "]
 
     def block(self, place: Place, table: Table, stop_line: int | None = None) -> Block | None:
-        count = limits.BATCH_ROWS if stop_line is None else stop_line - place.line
+        count = table.batch_rows if stop_line is None else stop_line - place.line
         lines = self._lines(place, limits.BATCH_BYTES, count)
         if lines is None:
             return None
@@ -165,17 +156,24 @@ class TextFile:
         )
 
 
+def _head_row(record: Record, lines: _Lines) -> Row:
+    cells = [clean(cell[: limits.HEADER_CHARACTERS]) for cell in record.cells]
+    return Row(lines.first + record.start, cells, lines.place(record.stop))
+
+
 def _regular(lines: _Lines, table: Table, column: Callable[[int], Cells]) -> Block:
     count = len(lines.offsets) - 1
-    column, texts = cache(column), cache(lines.texts)
-    return Block(
-        lines.first + np.arange(count),
-        column,
-        column,
-        lambda index: list(map(clean, split_line(texts()[index], table.delimiter) or [])),
-        lines.place,
-        lines.place(count),
-    )
+    column = cache(column)
+
+    @cache
+    def breaks() -> Indexes:
+        return np.flatnonzero(np.frombuffer(b"\n" + lines.data, np.uint8) == ord("\n"))
+
+    def row(index: int) -> list[str]:
+        text = lines.data[breaks()[index] : breaks()[index + 1] - 1].decode()
+        return list(map(clean, split_line(text, table.delimiter) or []))
+
+    return Block(lines.first + np.arange(count), column, column, row, lines.place, lines.place(count))
 
 
 def _fault(record: Record, table: Table, cut_off: bool) -> str | None:

@@ -64,6 +64,9 @@ def _dated(columns: list[Column], data: list[list[str]], job: Job) -> list[Colum
     dates = [column for column in named if _mostly(is_date, column, data)]
     if not dates and (parts := _parts(columns)):
         return parts
+    # A bare T may as well be a temperature.
+    if any(_mostly(is_date, column, data) for column in columns):
+        named = [column for column in named if bare_name(column.own) != "t" or column in dates]
     dates = dates or [column for column in named if not _mostly(is_clock, column, data)][:1]
     dates = dates or [column for column in columns if _mostly(is_date, column, data)]
     if not dates:
@@ -100,8 +103,9 @@ def _check_numbers(column: Column, data: list[list[str]]) -> None:
     good = read_stamps(to_cells(numbers), "dmy").good
     if good.mean() < 0.9:
         raise FileFault(
-            f"column {column.name!r} holds numbers such as {numbers[good.argmin()]} that are not dates; if they"
-            " count from a start, set time_origin and time_unit; for a spelling of dates, set time_format"
+            f"column {column.name!r} holds numbers such as {numbers[good.argmin()]} that are not dates;"
+            " if they count from a start, set time_origin and time_unit;"
+            " for a spelling of dates, set time_format"
         )
 
 

@@ -23,13 +23,16 @@ OTHER_UNITS = _words("c f degc degf oc deg dms gon rad kpa mpa pa hpa mbar bar p
 
 CUMULATIVE = _words("cumulative cumulated accumulated cum cumul total 累计 累积 总")
 DISPLACEMENT = _words(
-    "displacement displacements disp displ movement slip deformation extension opening offset dxy los"
+    "displacement displacements disp displ movement slip deformation extension opening dxy los"
     " deplacement deplacements desplazamiento spostamento verschiebung 位移 变形 形变 滑移 开度"
 )
-VALUE = _words("value values val reading readings measurement valor valeur valore wert messwert 值 数值 读数")
+VALUE = _words(
+    "value values val offset reading readings measurement valor valeur valore wert messwert 值 数值 读数"
+)
 NEUTRAL = _words(
     "avg average mean med median smp sample of the en point target horizontal downslope unit units"
-    " 量 水平 测点 监测 观测 点 号 方向 向 坐标 单位"
+    " raw measured corrected filtered crack width extensometer surface relative net resultant 2d 3d ecef"
+    " 裂缝 宽度 地表 合 量 水平 测点 监测 观测 点 号 方向 向 坐标 单位"
 )
 RATES = _words(
     "velocity vel speed rate rates acceleration increment increments incremental vitesse"
@@ -70,7 +73,8 @@ TIME_PARTS = {
 }
 POINT_NAMES = _words(
     "point pointid pointname pointno sensor sensorid sensorname prism prismid target targetid instrument"
-    " gauge marker punkt punto 测点 测点编号 测点名称 测点号 点号 点名 监测点 监测点号 监测点编号 监测点名称 点位"
+    " gauge marker punkt punto 测点 测点编号 测点名称 测点号 点号 点名 监测点 监测点号"
+    " 监测点编号 监测点名称 点位"
 )
 # These name the points only if no column has a clearer name.
 VAGUE_POINT_NAMES = _words("id name station stationid site channel device deviceid 编号 名称 设备编号")

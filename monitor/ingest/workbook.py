@@ -20,14 +20,14 @@ class Sheet:
         self.name, self.rows, self.hidden = name, rows, hidden
 
     def _texts(self, index: int) -> list[str]:
-        return [clean(_text(value)) for value in self.rows[index]]
+        return [clean(_text(value)[: limits.HEADER_CHARACTERS]) for value in self.rows[index]]
 
     def heads(self, place: Place) -> Iterator[tuple[str, list[Row]]]:
         indexes = range(place.line - 1, min(place.line - 1 + limits.HEADER_LINES, len(self.rows)))
         yield "", [Row(index + 1, self._texts(index), Place(0, index + 2)) for index in indexes]
 
     def block(self, place: Place, table: Table, stop_line: int | None = None) -> Block | None:
-        rows = self.rows[place.line - 1 : (stop_line or place.line + limits.BATCH_ROWS) - 1]
+        rows = self.rows[place.line - 1 : (stop_line or place.line + table.batch_rows) - 1]
         if not rows:
             return None
 

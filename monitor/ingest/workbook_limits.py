@@ -38,7 +38,8 @@ def check_archive(handle: BinaryIO) -> None:
 
 
 def _too_big(verb: str, size: int, limit: int) -> str:
-    return f"{verb} {limits.size_text(size)}; the limit for a workbook is {limits.size_text(limit)}, so save it as CSV"
+    given, most = limits.size_text(size), limits.size_text(limit)
+    return f"{verb} {given}; the limit for a workbook is {most}, so save it as CSV"
 
 
 def _check_extent(rows: int, columns: int) -> None:
@@ -46,8 +47,8 @@ def _check_extent(rows: int, columns: int) -> None:
         raise FileFault(f"a sheet has a value in column {columns:,}; the limit is {limits.COLUMNS:,} columns")
     if rows * columns > limits.SHEET_CELLS:
         raise FileFault(
-            f"a sheet reaches to row {rows:,} and column {columns:,}; the limit is {limits.SHEET_CELLS:,} cells,"
-            " so delete any stray cell far from the table, or save it as CSV"
+            f"a sheet reaches to row {rows:,} and column {columns:,}; the limit is {limits.SHEET_CELLS:,}"
+            " cells, so delete any stray cell far from the table, or save it as CSV"
         )
 
 

@@ -1,0 +1,108 @@
+"""From a header's columns to a table: long, wide, or of one point."""
+
+from dataclasses import replace
+from pathlib import PurePath
+
+from monitor.config.base import nearest
+from monitor.config.point import Point
+from monitor.ingest import vocabulary as words
+from monitor.ingest.cells import fold
+from monitor.ingest.channels import shared_channel, wide_channels
+from monitor.ingest.labels import Label, bare_name, offset_minutes_in_title, unit_in_title
+from monitor.ingest.numbers import is_number
+from monitor.ingest.table import PLAIN, Column, FileFault, Job, NoTable, Table
+from monitor.ingest.time_columns import find_time, listed, named_column, samples_of
+
+
+def interpret(
+    columns: list[Column], data: list[list[str]], titles: list[str], job: Job, earlier: Table | None
+) -> Table:
+    """`titles` run from the sheet's name down to the header. Those of an `earlier` table still hold."""
+    time = find_time(columns, data, job)
+    stated = (label for title in reversed(titles) if (label := unit_in_title(title)) != Label())
+    title = next(stated, earlier.title_unit if earlier else Label())
+    offsets = (offset for text in reversed(titles) if (offset := offset_minutes_in_title(text)) is not None)
+    title_offset = next(offsets, earlier.title_offset_minutes if earlier else None)
+    if time.offset_minutes is None and job.options.timezone is None and job.options.utc_offset_h is None:
+        time = replace(time, offset_minutes=title_offset)
+    table = Table(PLAIN, "", time, (), title_unit=title, title_offset_minutes=title_offset)
+    rest = [column for column in columns if column.index not in time.columns]
+    narrow = job.options.point_column or job.options.value_column
+    if not narrow and (channels := wide_channels(rest, job, title)):
+        return replace(table, channels=tuple(channels))
+    return _narrow(table, rest, data, titles, job)
+
+
+def _narrow(table: Table, columns: list[Column], data: list[list[str]], titles: list[str], job: Job) -> Table:
+    point_column = _point_column(columns, data, job)
+    unit_column, quantity_column = (
+        next((one for one in columns if bare_name(one.own) in names and one != point_column), None)
+        for names in (words.UNIT_NAMES, words.QUANTITY_NAMES)
+    )
+    rest = [column for column in columns if column not in (point_column, unit_column, quantity_column)]
+    point = None if point_column else lone_point(titles, job)
+    if point_column is None and point is None:
+        raise _no_point(rest, job)
+    sure = point_column is not None or job.options.point is not None
+    try:
+        channel = shared_channel(rest, point, job, table.title_unit, take_sole=sure)
+    except NoTable:
+        if sure or job.options.value_column or job.options.coordinate_columns:
+            raise
+        raise _no_point(rest, job) from None
+    return replace(
+        table,
+        channels=(channel,),
+        point_column=point_column.index if point_column else None,
+        unit_column=unit_column.index if unit_column else None,
+        quantity_column=quantity_column.index if quantity_column else None,
+    )
+
+
+def _point_column(columns: list[Column], data: list[list[str]], job: Job) -> Column | None:
+    if job.options.point_column:
+        return named_column(columns, job.options.point_column, "point_column")
+    named = [column for column in columns if words.POINT_NAMES.intersection(map(bare_name, column.texts))]
+    vague = [column for column in columns if bare_name(column.own) in words.VAGUE_POINT_NAMES]
+    known = job.points.keys() | job.other_points
+    for column in (*named, *vague, *columns):
+        names = set(map(fold, samples_of(column, data)))
+        # A value can happen to equal a point's number.
+        labelled = column in named or (column in vague and names <= known)
+        if names & known and (labelled or not all(map(is_number, names & known))):
+            return column
+    # An id that only counts the rows is no point's.
+    vague = [column for column in vague if not all(map(is_number, samples_of(column, data))) or not data]
+    return next(iter(named or ([] if job.options.point else vague)), None)
+
+
+def lone_point(titles: list[str], job: Job) -> Point | None:
+    """The point of a table that has no column for it."""
+    if name := job.options.point:
+        if fold(name) not in job.points:
+            hint = nearest(name, [point.id for point in job.slope.points])
+            raise FileFault(f"point = {name!r} is no point of slope {job.slope.id!r}{hint}")
+        return job.points[fold(name)]
+    texts = (*reversed(titles), PurePath(job.file_name).stem)
+    for text in texts:
+        if (found := job.point_in(text)) and not job.point_in(found[1]) and _is_meant(*found):
+            return found[0]
+    if len(job.slope.points) == 1 and not any(map(job.names_another_point, texts)):
+        return job.slope.points[0]
+    return None
+
+
+def _is_meant(point: Point, rest: str) -> bool:
+    """An id such as 1 or A turns up in any title or file name, and counts only where it stands alone."""
+    distinct = len(point.id) > 1 and not point.id.isdigit()
+    return distinct or not rest or bare_name(rest) in words.POINT_NAMES
+
+
+def _no_point(columns: list[Column], job: Job) -> NoTable:
+    ids = [point.column or point.id for point in job.slope.points]
+    hint = next((f" (for {one.name!r}{hint})" for one in columns[:50] if (hint := nearest(one.own, ids))), "")
+    wanted = ", ".join(ids[:12]) + (", ..." if len(ids) > 12 else "")
+    return NoTable(
+        f"none of the columns {listed(columns)} is a point of slope {job.slope.id!r} ({wanted}){hint};"
+        " set the point's column, or the source's point_column or point"
+    )
