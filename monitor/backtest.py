@@ -17,7 +17,7 @@ from monitor.series.days import DAYS
 from monitor.series.flags import Flag
 from monitor.series.history import PointHistory, SlopeHistory
 from monitor.series.merging import additions, in_force
-from monitor.series.records import CONDITIONED, RAW, RawReadings, Readings
+from monitor.series.records import CONDITIONED, NEVER_MS, RAW, RawReadings, Readings
 from monitor.times import span_ms
 
 
@@ -40,10 +40,11 @@ def backtest_steps(
     policy: AlertSettings,
     every: timedelta | None,
 ) -> tuple[int, Iterator[Step]]:
-    """How many steps there will be, and the steps. With `every`, the last reading time is always among them."""
+    """The number of steps, and the steps. Even with `every`, the last reading time is among them."""
     conditioned = condition_slope(slope, zone, raw)
     watched = {point.id: conditioned[point.id] for point in slope.watched_points}
-    times_ms = reading_times(watched.values())
+    taken_ms = (readings["time_ms"][readings["flag"] != Flag.FUTURE] for readings in conditioned.values())
+    times_ms = reading_times(watched.values(), max(int(times.max(initial=-NEVER_MS)) for times in taken_ms))
     if every and len(times_ms):
         times_ms = np.union1d(first_in_each(times_ms, span_ms(every), times_ms[0]), times_ms[-1:])
     history = SlopeHistory(

@@ -76,7 +76,7 @@ def run_cycle(
 def cycle_slope(
     store: Store, station: Station, slope: Slope, at: datetime, now: datetime
 ) -> list[Assessment]:
-    """The whole cycle for one slope. Returns its assessment, or nothing if another process made one meanwhile."""
+    """The whole cycle for one slope. Gives its assessment, unless another process made one meanwhile."""
     problems = collect(store, station, slope, now)
     failed = refresh_slope(store, slope, station.zone)
     problems += [

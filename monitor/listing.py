@@ -9,17 +9,16 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from sqlalchemy import Connection
 
-from monitor.conditioning.neighbours import Waiting, confirm_by_neighbours
 from monitor.config.base import nearest
 from monitor.config.slope import Slope
 from monitor.errors import UserError
-from monitor.replaying import day_windows
+from monitor.replaying import accepted_until, day_windows
 from monitor.series.flags import Flag
-from monitor.series.records import NEVER_MS, RawReadings, Readings
+from monitor.series.records import NEVER_MS, RawReadings, Readings, flags_in_force
 from monitor.store.database import Store
-from monitor.store.point_days import day_of, day_totals, read_back, readings_between
+from monitor.store.point_days import day_totals, readings_between
 from monitor.store.readings import decisions_of, raw_page
-from monitor.store.slopes import PointRow, point_rows
+from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, iso, to_ms
 
 READING_FIELDS = ("time", "slope", "point", "displacement_mm", "flag")
@@ -53,9 +52,7 @@ def reading_rows(
     with store.read() as db:
         stored = point_rows(db, slope.id)
         rows = {each.id: stored[each.id] for each in slope.points if each.id in stored}
-        confirmed = _confirmed_by_neighbours(
-            db, {each.id: rows[each.id] for each in slope.watched_points if each.id in rows}
-        )
+        accepted_ms = accepted_until(db, slope)
         rows = {name: row for name, row in rows.items() if point in (None, name)}
         windows = day_windows(day_totals(db, [row.id for row in rows.values()], since_ms, until_ms))
     for first_day, last_day in windows:
@@ -63,15 +60,20 @@ def reading_rows(
         found: list[tuple[int, Row]] = []
         with store.read() as db:
             for name, row in rows.items():
-                own = _rows(slope, name, readings_between(db, row.id, *span), name in confirmed)
+                own = _rows(
+                    slope, name, readings_between(db, row.id, *span), accepted_ms.get(name, -NEVER_MS)
+                )
                 found += _audited(db, row.id, own, span) if audit else own
         yield from (row for _, row in sorted(found, key=lambda pair: pair[0]))
 
 
-def _rows(slope: Slope, point: str, readings: Readings, confirmed: bool) -> list[tuple[int, Row]]:
-    labels = _LABELS | {Flag.UNCONFIRMED.value: ""} if confirmed else _LABELS
+def _rows(slope: Slope, point: str, readings: Readings, accepted_ms: int) -> list[tuple[int, Row]]:
     # To a nanometre, which hides the last bit of a unit conversion and nothing else.
-    columns = readings["time_ms"], np.round(readings["displacement_mm"], 6) + 0.0, readings["flag"]
+    columns = (
+        readings["time_ms"],
+        np.round(readings["displacement_mm"], 6) + 0.0,
+        flags_in_force(readings, accepted_ms),
+    )
     return [
         (
             time_ms,
@@ -80,7 +82,7 @@ def _rows(slope: Slope, point: str, readings: Readings, confirmed: bool) -> list
                 "slope": slope.id,
                 "point": point,
                 "displacement_mm": _number(mm),
-                "flag": labels[flag],
+                "flag": _LABELS[flag],
             },
         )
         for time_ms, mm, flag in zip(*(column.tolist() for column in columns), strict=True)
@@ -118,23 +120,6 @@ def _audited(
                 (time_ms, row | superseded | values | {"revision": revision, "decision": decision})
             )
     return audited
-
-
-def _confirmed_by_neighbours(db: Connection, rows: dict[str, PointRow]) -> frozenset[str]:
-    """The points whose last jump is still waiting for its next reading, but which an assessment accepts."""
-    last_days = {row.id: day_of(NEVER_MS) for row in rows.values()}
-    tails = read_back(db, last_days, "live", lambda _, readings: bool((readings["flag"] == Flag.GOOD).any()))
-    waiting = {}
-    for point, row in rows.items():
-        tail = tails[row.id]
-        good, unconfirmed = tail[tail["flag"] == Flag.GOOD][-1:], tail[tail["flag"] == Flag.UNCONFIRMED][-1:]
-        if len(good) and len(unconfirmed):
-            before, after = (
-                float(each["displacement_mm"][0] + each["bridge_mm"][0]) for each in (good, unconfirmed)
-            )
-            time_ms = int(unconfirmed["time_ms"][0])
-            waiting[point] = Waiting(time_ms, after - before, time_ms - int(good["time_ms"][0]))
-    return confirm_by_neighbours(waiting)
 
 
 def _number(value: float) -> float | None:

@@ -13,7 +13,7 @@ from monitor.config.slope import Slope
 from monitor.series.days import DAYS
 from monitor.series.flags import Flag
 from monitor.series.history import OLDER_DAYS, RECENT_DAYS, RECENT_READINGS, PointHistory, SlopeHistory
-from monitor.series.records import Readings
+from monitor.series.records import NEVER_MS, Readings
 from monitor.stopping import check_for_stop
 from monitor.store.database import Store
 from monitor.store.point_days import day_of, day_totals, latest_summaries, read_back, readings_between
@@ -26,6 +26,12 @@ _READINGS_PER_WINDOW = 200_000
 def load_history(db: Connection, slope: Slope, since_ms: int, until_ms: int) -> SlopeHistory:
     """Enough for a view at any time from `since_ms` to `until_ms`."""
     return _history(db, _watched_ids(db, slope), since_ms, until_ms)[0]
+
+
+def accepted_until(db: Connection, slope: Slope) -> dict[str, int]:
+    """The time of each point's last usable reading. It can be a waiting jump that a neighbour confirms."""
+    view = load_history(db, slope, NEVER_MS - 1, NEVER_MS - 1).view(NEVER_MS - 1)
+    return {point: latest.last_ms for point, latest in view.points.items()}
 
 
 def replay_stored(
@@ -42,8 +48,8 @@ def replay_stored(
             continue
         with store.read() as db:
             history, readings = _history(db, ids, start_ms, end_ms)
-        times_ms = reading_times(readings)
-        if not len(times_ms := times_ms[(times_ms >= start_ms) & (times_ms <= end_ms)]):
+        times_ms = reading_times(readings, end_ms)
+        if not len(times_ms := times_ms[times_ms >= start_ms]):
             continue
         origin_ms = int(times_ms[0]) if origin_ms is None else origin_ms
         chosen_ms = first_in_each(times_ms, every_ms, origin_ms).tolist()

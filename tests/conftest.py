@@ -1,4 +1,8 @@
+import json
+import logging
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
@@ -26,3 +30,33 @@ def database(request):
     else:
         with postgresql_database() as address:
             yield address
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Runs a command through the program's own entry point, within this process."""
+    from monitor.cli.app import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["slopewatch", *map(str, arguments)])
+        monkeypatch.setattr(logging.root, "handlers", [])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ending:
+            main()
+        out, err = capsys.readouterr()
+        logging.root.handlers.clear()
+        assert "Traceback" not in err
+        assert "fault in slopewatch" not in err, err
+        return Outcome(ending.value.code or 0, out, err)
+
+    return run
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)

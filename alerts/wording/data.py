@@ -16,8 +16,8 @@ SENTENCES: dict[str, tuple[str, str]] = {
         "测点 {point} 突变 {jump:+.0f} mm，尚未确认",
     ),
     "backward_jump": (
-        "{point} has jumped back by {jump:.0f} mm with no reset declared; the step is bridged",
-        "测点 {point} 回跳 {jump:.0f} mm，但未声明归零；该台阶已被衔接",
+        "{point} or its reference has jumped by {jump:+.0f} mm with no reset declared; the step is bridged",
+        "测点 {point} 或其基准点跳变 {jump:+.0f} mm，但未声明归零；该台阶已被衔接",
     ),
     "held_calm": (
         "level held while the easing is confirmed; last supported at {supported_time}",

@@ -7,7 +7,7 @@ from alerts.reasons import Reason
 from monitor.assessment.record import DataStatus
 from monitor.config.point import Point
 from monitor.movement.result import Movement
-from monitor.series.history import PointView, View
+from monitor.series.view import PointView, View
 from monitor.stability.result import PointSlip
 from monitor.times import DAY_MS, HOUR_MS, from_ms, iso, span_ms
 
@@ -50,8 +50,8 @@ def cover(points: Sequence[Point], view: View, at_ms: int) -> Coverage:
             remarks.append(
                 Reason("unconfirmed_jump", values={"point": point.id, "jump": latest.waiting_jump_mm or 0})
             )
-        if latest.bridge_mm > 0:
-            remarks.append(Reason("backward_jump", values={"point": point.id, "jump": latest.bridge_mm}))
+        if latest.bridge_mm:
+            remarks.append(Reason("backward_jump", values={"point": point.id, "jump": -latest.bridge_mm}))
     status: DataStatus = "stale" if not fresh else "partial" if silent else "ok"
     return Coverage(
         status, fresh, frozenset(limits) - fresh, silent, newest_ms, min(limits.values()), remarks

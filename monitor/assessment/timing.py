@@ -9,9 +9,12 @@ from monitor.series.flags import Flag
 from monitor.series.records import Readings
 
 
-def reading_times(series: Iterable[Readings]) -> NDArray[np.int64]:
-    times = (readings["time_ms"][readings["flag"] != Flag.FUTURE] for readings in series)
-    return np.unique(np.concatenate([np.empty(0, np.int64), *times]))
+def reading_times(series: Iterable[Readings], until_ms: int) -> NDArray[np.int64]:
+    """When readings were taken, and when those that waited for their reference came into use."""
+    present = [readings[readings["flag"] != Flag.FUTURE] for readings in series]
+    columns = (readings[column] for readings in present for column in ("time_ms", "known_ms"))
+    times_ms = np.unique(np.concatenate([np.empty(0, np.int64), *columns]))
+    return times_ms[times_ms <= until_ms]
 
 
 def first_in_each(times_ms: NDArray[np.int64], every_ms: int, origin_ms: int) -> NDArray[np.int64]:

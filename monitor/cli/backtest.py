@@ -45,7 +45,7 @@ def backtest(
     ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Replay files: the assessment at each reading time, from earlier readings alone. Nothing is stored or sent."""
+    """Assess files at each reading time, from earlier readings alone. Nothing is stored or sent."""
     from monitor.backtest import backtest_steps
 
     station = station_from(config)

@@ -34,7 +34,7 @@ def restore_backup(
     backup: Annotated[Path, typer.Argument(metavar="FILE", help="A file written by `backup`.")],
     config: ConfigOption = DEFAULT_CONFIG,
 ) -> None:
-    """Fill the station's empty store from a backup. This also moves a station between SQLite and PostgreSQL."""
+    """Fill an empty store from a backup, also to move between SQLite and PostgreSQL."""
     from monitor.store.copying import restore
     from monitor.store.database import open_store
 

@@ -31,7 +31,5 @@ def tell_faults(report: "ImportReport") -> bool:
     for cause in report.failed_points.values():
         say(f"{report.file}: stored, but not yet usable: {cause}")
     if report.in_future:
-        say(
-            f"{report.file}: {report.in_future} readings are dated in the future; check the clock and the time zone"
-        )
+        say(f"{report.file}: {report.in_future} readings are dated in the future; check clock and zone")
     return bool(report.refused or report.failed_points)

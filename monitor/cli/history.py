@@ -107,9 +107,7 @@ def recompute(
                     count += recompute_slope(store, station, each, number, (start, end or now), step, show)
             with store.write() as db:
                 finish_history(db, number)
-            say(
-                f"History {number} holds {count} assessments. See them with: slopewatch history --history {number}"
-            )
+            say(f"History {number} holds {count} assessments: slopewatch history --history {number}")
         with store.read() as db:
             made = [each for each in recomputed_histories(db) if list_them or each["id"] == number]
     rows = ({"history": each.pop("id"), **each, "time": iso(each["time"])} for each in made)

@@ -125,6 +125,4 @@ def _decide(
             )
             save_points(db, rows)
         refresh_slope(store, slope, station.zone)
-    say(
-        f"{point}: readings {action}d: {count}. Earlier assessments stand; `slopewatch recompute` adds new ones."
-    )
+    say(f"{point}: readings {action}d: {count}. Past assessments stand; `recompute` adds new ones.")

@@ -55,9 +55,7 @@ def cycle(
             each.id: seen for each in slopes if given and (seen := look_back(store, station, each, given))
         }
         for slope_id in past:
-            say(
-                f"{slope_id}: later readings have been assessed already, so this is shown but not stored or mailed"
-            )
+            say(f"{slope_id}: later readings have been assessed, so this is neither stored nor mailed")
         assessments, failures = list(past.values()), {}
         if due := [each for each in slopes if each.id not in past]:
             report = run_cycle(store, station, given or now, slopes=due, now=now)

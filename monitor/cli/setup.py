@@ -34,20 +34,33 @@ def check(config: ConfigOption = DEFAULT_CONFIG, slope: SlopeOption = None) -> N
     station = station_from(config)
     settings, mail = station.settings, station.mail
     slopes = station.chosen_slopes(slope)
+    for each in slopes:
+        _check_instruments(station, each)
     print(f"{config} is valid.")
-    print(
-        f"Station {station.name}: a cycle every {format_duration(settings.cycle)}, times in {settings.timezone}"
-    )
+    print(f"Station {station.name}")
+    print(f"  a cycle every {format_duration(settings.cycle)}, times in {settings.timezone}")
     print(f"  store: {store_label(store_url(station))}")
-    print(
-        f"  mail: {f'through {mail.host} ({mail.security})' if mail else 'written as .eml files to ./mail'}"
-    )
+    print(f"  mail: {f'through {mail.host} ({mail.security})' if mail else '.eml files in ./mail'}")
     print(f"  recipients: {len(station.recipients)}")
     print(f"  heartbeat: {'on' if settings.heartbeat_url else 'off'}")
     for each in slopes:
         _describe(station, each)
     for warning in (*delivery_warnings(station), *(text for each in slopes for text in _warnings(each))):
         say(f"warning: {warning}")
+
+
+def _check_instruments(station: "Station", slope: "Slope") -> None:
+    """Raises now what would otherwise only show once readings came."""
+    from monitor.conditioning.instrument import Setting, plain_gain
+    from monitor.conditioning.resets import declared_events
+
+    setting = Setting(station.zone, slope.azimuth_deg, slope.dip_deg)
+    for point in slope.points:
+        try:
+            plain_gain(point, setting)
+            declared_events(point, setting, 0, 0)
+        except UserError as error:
+            raise UserError(f"{station.path.name}: slope {slope.id!r}: {error}") from None
 
 
 def _describe(station: "Station", slope: "Slope") -> None:

@@ -63,13 +63,13 @@ def _cause(problem: ErrorDetails, root: type[BaseModel]) -> str:
 def _valid_keys(table: type[BaseModel], place: Place) -> list[str]:
     for step in place:
         if isinstance(step, str) and step in table.model_fields:
-            table = _table_in(table.model_fields[step].annotation) or table
+            table = table_in(table.model_fields[step].annotation) or table
     return [field.alias or name for name, field in table.model_fields.items()]
 
 
-def _table_in(annotation: Any) -> type[BaseModel] | None:
+def table_in(annotation: Any) -> type[BaseModel] | None:
     if arguments := get_args(annotation):
-        return next(filter(None, map(_table_in, arguments)), None)
+        return next(filter(None, map(table_in, arguments)), None)
     return annotation if isinstance(annotation, type) and issubclass(annotation, BaseModel) else None
 
 

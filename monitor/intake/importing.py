@@ -16,11 +16,13 @@ from monitor.ingest.reader import read_file
 from monitor.ingest.results import Batch, Layout, Refusal
 from monitor.intake.choosing import file_label
 from monitor.intake.refreshing import lock_current_points, refresh_slope, refresh_step
+from monitor.replaying import accepted_until
 from monitor.series.flags import Flag
 from monitor.series.merging import Additions
+from monitor.series.records import NEVER_MS, flags_in_force
 from monitor.store.database import Store
 from monitor.store.files import FileRow, add_refusals, save_file
-from monitor.store.point_days import flagged_times
+from monitor.store.point_days import flagged_between
 from monitor.store.readings import add_readings
 from monitor.store.slopes import point_rows, save_points
 from monitor.times import to_ms
@@ -107,8 +109,7 @@ def import_file(
             progress(batch.progress)
     report.failed_points = refresh_slope(store, slope, station.zone)
     with store.read() as db:
-        rows = point_rows(db, slope.id)
-        report.flagged = sum(_count_flagged(db, rows[point].id, times) for point, times in added_ms.items())
+        report.flagged = _count_flagged(db, slope, added_ms)
     return report
 
 
@@ -162,7 +163,11 @@ def _store_readings(
     return added
 
 
-def _count_flagged(db: Connection, point_id: int, added_ms: list[Any]) -> int:
-    return sum(
-        int(np.isin(flagged_times(db, point_id, int(ms[0]), int(ms[-1])), ms).sum()) for ms in added_ms
-    )
+def _count_flagged(db: Connection, slope: Slope, added_ms: dict[str, list[Any]]) -> int:
+    rows, accepted_ms, count = point_rows(db, slope.id), accepted_until(db, slope), 0
+    for point, batches in added_ms.items():
+        for times_ms in batches:
+            flagged = flagged_between(db, rows[point].id, int(times_ms[0]), int(times_ms[-1]))
+            in_force = flags_in_force(flagged, accepted_ms.get(point, -NEVER_MS)) != Flag.GOOD
+            count += int(np.isin(flagged["time_ms"][in_force], times_ms).sum())
+    return count

@@ -62,7 +62,7 @@ def preview(
 
 
 def _point_row(point: str, total: int, flagged: int, ends: RawReadings) -> dict[str, Any]:
-    times = [iso(from_ms(reading["time_ms"])) for reading in ends]
+    times: list[str | None] = [iso(from_ms(reading["time_ms"])) for reading in ends]
     values = [round(float(reading["x"]), 6) if reading["frame"] == Frame.SCALAR else None for reading in ends]
     cells = [point, total, flagged, *(times or [None, None]), *(values or [None, None])]
     return dict(zip(PREVIEW_FIELDS, cells, strict=True))

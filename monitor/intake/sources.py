@@ -50,7 +50,7 @@ def collect(store: Store, station: Station, slope: Slope, now: datetime) -> list
             name = storable(file_label(station, path))
             row = known.pop((pattern, name), None)
             if row is None or row.settings_digest != settings:
-                row = FileRow(pattern, name, None, settings, None, False, row and row.error, now)
+                row = FileRow(pattern, name, None, settings, None, False, row.error if row else None, now)
             problems += _collect_file(store, station, slope, source, path, row, now)
     if known:
         with store.write() as db:
@@ -79,7 +79,7 @@ def _collect_file(
         growing = abs(time.time() - status.st_mtime) < SETTLED_SECONDS
         if signature == row.signature and (growing or not row.waiting):
             return [_file_failed(row.file, row.error)] if row.error else []
-        # A file that another program holds is tried again each cycle; one that makes no sense, once it changes.
+        # A file that is locked is tried again each cycle; one that makes no sense, once it changes.
         path.open("rb").close()
         bookmark = replace(bookmark, signature=signature)
         batches = batches_of(station, slope, path, source, now, row.file, cursor=row.cursor, growing=growing)
@@ -125,7 +125,7 @@ def _file_failed(file: str, cause: str) -> Reason:
 
 
 def _settings_digest(slope: Slope, source: Source) -> str:
-    """Files are read anew when this changes. A new zone is left out: it would store every row a second time."""
+    """Files are read anew when this changes. A new zone is left out: it would store each row twice."""
     return digest(
         settings_of(source, "timezone"), [(point.id, point.column, point.unit) for point in slope.points]
     )

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.series.flags import Flag
+
 
 class Frame(IntEnum):
     """What a raw reading's three values are. The numbers are stored, so they never change."""
@@ -57,3 +59,9 @@ def scalar_readings(time_ms: NDArray[np.int64], value_mm: NDArray[np.float64]) -
     raw = np.zeros(len(time_ms), RAW)
     raw["time_ms"], raw["x"], raw["y"], raw["z"] = time_ms, value_mm, np.nan, np.nan
     return raw
+
+
+def flags_in_force(readings: Readings, accepted_ms: int) -> NDArray[np.uint8]:
+    """A waiting jump counts as good up to the time at which a neighbour has confirmed it."""
+    confirmed = (readings["flag"] == Flag.UNCONFIRMED) & (readings["time_ms"] <= accepted_ms)
+    return np.where(confirmed, np.uint8(Flag.GOOD), readings["flag"])

@@ -222,7 +222,8 @@ def _encode(assessment: Assessment) -> dict[str, Any]:
 def _decode(row: Row[Any]) -> StoredAssessment:
     stored = row._asdict()
     basis = json.loads(zlib.decompress(row.basis))
-    values = {name: stored[name] for name in FIELDS} | {
+    values: dict[str, Any] = {name: stored[name] for name in FIELDS}
+    values |= {
         "level": Level.from_label(row.level),
         "reasons": decode_reasons(basis["reasons"]),
         "stale_points": tuple(row.stale_points),

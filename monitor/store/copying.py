@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 5000
 
 
 def back_up(store: Store, target: Path) -> None:
-    """One moment's state, while the daemon goes on writing. The file appears only once it has been checked."""
+    """One moment's state, while the daemon goes on writing. The file appears once it has been checked."""
     if target.exists():
         raise UserError(f"{target} exists already; a backup never overwrites a file")
     target.parent.mkdir(parents=True, exist_ok=True)

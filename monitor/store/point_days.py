@@ -50,13 +50,11 @@ def readings_between(
     return within
 
 
-def flagged_times(db: Connection, point_id: int, since_ms: int, until_ms: int) -> NDArray[np.int64]:
-    """The times of the flagged readings on the days that the period touches."""
+def flagged_between(db: Connection, point_id: int, since_ms: int, until_ms: int) -> Readings:
+    """The flagged readings of the days that the period touches."""
     query = select(point_days.c.readings).where(_BETWEEN, point_days.c.good < point_days.c.total)
     days = (_unpack([blob]) for blob in db.scalars(query, _span(point_id, since_ms, until_ms)))
-    return np.concatenate(
-        [np.empty(0, np.int64), *(day["time_ms"][day["flag"] != Flag.GOOD] for day in days)]
-    )
+    return np.concatenate([_unpack([]), *(day[day["flag"] != Flag.GOOD] for day in days)])
 
 
 def summaries_between(

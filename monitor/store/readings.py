@@ -169,7 +169,7 @@ def _authored_ms(db: Connection, point_id: int, stored: RawReadings, file: str) 
         .where(readings.c.time_ms.between(int(corrected[0]), int(corrected[-1])))
         .order_by(readings.c.time_ms, readings.c.revision)
     )
-    last_author = {time_ms: author for time_ms, author in db.execute(query)}
+    last_author = {row.time_ms: row.file for row in db.execute(query)}
     return [time_ms for time_ms, author in last_author.items() if author == file]
 
 

@@ -1,0 +1,90 @@
+"""A cycle over 1,000 slopes of ten points on PostgreSQL, each with a new row in its logger's file.
+
+python -m benchmarks.many_slopes postgresql://user@host/an_empty_database
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import time
+from datetime import datetime
+from pathlib import Path
+
+from benchmarks.harness import creep, scratch, verdict, wide_lines, write_station
+from monitor.config.loading import load_station
+from monitor.cycle import run_cycle
+from monitor.store.database import open_store
+
+# The most that an assessment looks at: older days as summaries, and the last few in full.
+OLD_DAYS, RECENT_DAYS, STEP_MINUTES = 100, 4, 10
+ROUNDS = 2
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("database")
+    parser.add_argument("--slopes", type=int, default=1000)
+    parser.add_argument("--as-worker", type=Path, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.as_worker:
+        _work(options.as_worker)
+        return
+    with scratch() as folder:
+        config = write_station(folder, options.slopes, options.database)
+        upcoming = [_stock(folder, number) for number in range(options.slopes)]
+        command = [sys.executable, "-m", __spec__.name, options.database, "--as-worker", str(config)]
+        pipe = subprocess.PIPE
+        with (
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, bufsize=1) as first,
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, bufsize=1) as second,
+        ):
+            seconds, _ = _cycle(folder, upcoming, [first, second])
+            print(f"the first cycle, which imports the history: {seconds:.0f} s")
+            for workers in ([first], [first, second]) * ROUNDS:
+                seconds, shares = _cycle(folder, upcoming, workers)
+                print(
+                    f"workers: {len(workers)}, {seconds:.1f} s, slopes each: {shares} ({verdict(seconds < 30)})"
+                )
+
+
+def _stock(folder: Path, number: int) -> list[str]:
+    """Writes the history, old days at one reading a day, and returns the lines still to come."""
+    a_day, kept = 24 * 60 // STEP_MINUTES, 2 * ROUNDS + 1
+    # Ending just before midnight, when the last day is at its fullest.
+    times, slip_mm = creep((OLD_DAYS + RECENT_DAYS) * a_day + 1, STEP_MINUTES, (900, 1000), seed=number)
+    chosen = [*range(0, OLD_DAYS * a_day, a_day), *range(OLD_DAYS * a_day, len(times) - 1)]
+    lines = wide_lines([times[index] for index in chosen], slip_mm[chosen])
+    (folder / "inbox" / str(number) / "log.csv").write_text("".join(lines[:-kept]), encoding="utf-8")
+    return lines[-kept:]
+
+
+def _cycle(
+    folder: Path, upcoming: list[list[str]], workers: list["subprocess.Popen[str]"]
+) -> tuple[float, list[int]]:
+    at = upcoming[0][0].split(",")[0]
+    for number, lines in enumerate(upcoming):
+        with (folder / "inbox" / str(number) / "log.csv").open("a", encoding="utf-8") as file:
+            file.write(lines.pop(0))
+    start = time.perf_counter()
+    for worker in workers:
+        print(at, file=worker.stdin)
+    done = [json.loads(worker.stdout.readline()) for worker in workers if worker.stdout]
+    seconds = time.perf_counter() - start
+    assert sorted(slope for slopes in done for slope in slopes) == sorted(
+        f"s{number}" for number in range(len(upcoming))
+    )
+    return seconds, [len(slopes) for slopes in done]
+
+
+def _work(config: Path) -> None:
+    station = load_station(config)
+    with open_store(station) as store:
+        for line in sys.stdin:
+            made = run_cycle(store, station, datetime.fromisoformat(line.strip()), scheduled=True).assessments
+            assert all(each.last_reading_time == each.time and each.fit_status == "ok" for each in made)
+            print(json.dumps([each.slope for each in made]), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,147 @@
+import numpy as np
+import pytest
+
+from alerts.levels import Level
+from monitor.assessment import assessor
+from monitor.assessment.grading import grade
+from monitor.assessment.memory import Memory
+from monitor.backtest import backtest, backtest_steps
+from monitor.config.thresholds import Thresholds
+from monitor.series.records import scalar_readings
+from monitor.stability.model import SlopeModel
+from monitor.stability.result import Stability
+from monitor.times import DAY_MS, to_ms
+from tests.stations import (
+    CRITICAL_MM,
+    START,
+    jiweishan_table,
+    linear_profile,
+    make_station,
+    noise,
+    slope_table,
+)
+
+
+def daily(columns, offset_ms=None):
+    raw = {}
+    for point, values in columns.items():
+        times = to_ms(START) + DAY_MS * np.arange(len(values)) + (offset_ms or {}).get(point, 0)
+        raw[point] = scalar_readings(times, np.array(values, float))
+    return raw
+
+
+def replay(station, raw):
+    return list(backtest(station.slopes[0], station.zone, raw, station.alerts))
+
+
+def codes(assessment):
+    return [reason.code for reason in assessment.reasons]
+
+
+@pytest.fixture
+def jiweishan(tmp_path):
+    return make_station(tmp_path, jiweishan_table())
+
+
+@pytest.mark.parametrize(
+    ("figures", "level"),
+    [
+        ({"locking_factor": 1.25}, Level.GREEN),
+        ({"locking_factor": 1.249}, Level.BLUE),
+        ({"locking_factor": 1.14, "block_factor": 1.09}, Level.ORANGE),
+        ({"buckling_margin": 0.29}, Level.YELLOW),
+        ({"locking_factor": 2.0, "buckling_margin": -0.6}, Level.RED),
+        ({"toppling": True}, Level.RED),
+        ({"fit_status": "beyond_limit"}, Level.RED),
+    ],
+)
+def test_the_worst_figure_sets_the_level(figures, level):
+    assert grade(Stability(**{"fit_status": "ok"} | figures), Thresholds()).level == level
+
+
+def test_a_setting_makes_alerts_use_the_lower_bound():
+    stability = Stability(fit_status="ok", locking_factor=1.3, locking_factor_low=1.04)
+    assert grade(stability, Thresholds()).level == Level.GREEN
+    assert grade(stability, Thresholds(use_lower_bound=True)).level == Level.RED
+
+
+def test_a_reason_never_shows_a_value_equal_to_its_threshold():
+    (reason,) = grade(Stability(fit_status="ok", locking_factor=1.0499), Thresholds()).reasons
+    assert reason.values == {"value": 1.04, "threshold": 1.05}
+
+
+def test_losing_the_fastest_point_is_told_and_makes_nothing_look_safer(jiweishan):
+    columns = linear_profile([1400] * 20)
+    columns["G1"] = [1600] * 10
+    rows = replay(jiweishan, daily(columns))
+    assert (rows[-1].data_status, rows[-1].stale_points) == ("partial", ("G1",))
+    assert "point_silent" in codes(rows[-1])
+    assert rows[-1].locking_factor <= rows[9].locking_factor + 1e-9
+    assert rows[-1].level >= rows[9].level
+
+
+def test_points_that_report_at_different_times_are_brought_to_one(jiweishan):
+    rear_mm = 900 + 8 * np.arange(30)
+    columns = linear_profile(rear_mm) | {"G8": linear_profile(rear_mm + 6)["G8"]}
+    last = replay(jiweishan, daily(columns, {"G8": 3 * DAY_MS // 4}))[-1]
+    assert last.profile[0].slip_mm == pytest.approx(rear_mm[-1] + 6, abs=0.01)
+
+
+def test_a_lone_spike_raises_no_level_but_is_remarked_on(jiweishan):
+    columns = {
+        point: values + noise(30, seed)
+        for seed, (point, values) in enumerate(linear_profile([1000] * 30).items())
+    }
+    columns["G2"][20] += 3000
+    rows = replay(jiweishan, daily(columns))
+    assert {row.level for row in rows} == {Level.GREEN}
+    assert ["unconfirmed_jump" in codes(row) for row in rows[19:22]] == [False, True, False]
+
+
+def test_an_undeclared_reset_reads_as_no_recovery(jiweishan):
+    rows = replay(jiweishan, daily(linear_profile([CRITICAL_MM] * 20 + [0] * 20)))
+    assert rows[-1].level == Level.RED and "backward_jump" in codes(rows[-1])
+    assert rows[-1].locking_factor == pytest.approx(1, abs=0.01)
+
+
+def test_a_failing_model_holds_the_level_and_says_why(jiweishan, monkeypatch):
+    steps = backtest(
+        jiweishan.slopes[0], jiweishan.zone, daily(linear_profile([CRITICAL_MM] * 9)), jiweishan.alerts
+    )
+    assert next(steps).level == Level.RED
+    monkeypatch.setattr(SlopeModel, "evaluate", lambda *_: 1 / 0)
+    last = list(steps)[-1]
+    assert (last.level, last.fit_status, last.locking_factor) == (Level.RED, "failed", None)
+    assert "ZeroDivisionError" in "".join(last.row()["reasons"])
+
+
+def test_failing_movement_rules_leave_the_models_to_alarm_and_never_read_green(jiweishan, monkeypatch):
+    monkeypatch.setattr(assessor, "assess_movement", lambda *_: 1 / 0)
+    rows = replay(jiweishan, daily(linear_profile([0, CRITICAL_MM])))
+    assert [row.level for row in rows] == [Level.BLUE, Level.RED]
+
+
+def test_a_fit_without_chainages_never_reads_green(tmp_path):
+    table = jiweishan_table().split("[[slopes.points]]")[0] + '[[slopes.points]]\nid = "G1"\n'
+    last = replay(make_station(tmp_path, table), daily({"G1": [0, 0]}))[-1]
+    assert (last.level, last.fit_status, last.locking_factor) == (Level.BLUE, "too_few_points", None)
+
+
+def test_what_is_not_configured_is_null(tmp_path):
+    row = replay(make_station(tmp_path, slope_table()), daily({"G1": [0, 0], "G2": [0, 0]}))[-1].row()
+    assert (row["level"], row["fit_status"]) == ("green", "not_configured")
+    assert {row[name] for name in ("stage_m", "locking_factor", "buckling_margin", "block_factor")} == {None}
+
+
+def test_a_steadily_advancing_front_gets_a_date(jiweishan):
+    last = replay(jiweishan, daily(linear_profile(1200 + 2.0 * np.arange(100))))[-1]
+    truth = to_ms(START) + (CRITICAL_MM - 1200) / 2 * DAY_MS
+    assert last.front_speed_m_d > 0
+    # Some hundred days remain, and b slows as it advances.
+    assert abs(to_ms(last.critical_time) - truth) < 35 * DAY_MS
+
+
+def test_the_memory_survives_being_stored(jiweishan):
+    raw = daily(linear_profile(np.linspace(1000, CRITICAL_MM, 30)))
+    for step in backtest_steps(jiweishan.slopes[0], jiweishan.zone, raw, jiweishan.alerts, None)[1]:
+        assert Memory.decode(step.memory.encode()) == step.memory

@@ -1,0 +1,133 @@
+import os
+import shutil
+
+from sqlalchemy import select
+
+from monitor.intake import importing
+from monitor.store.tables import refusals
+from tests.stations import HOUR, START, append, slope_table, source_table, wide_csv
+
+
+def codes(problems):
+    return [problem.code for problem in problems]
+
+
+def test_a_growing_file_is_followed(site):
+    append(site.inbox / "log.csv", wide_csv({"G1": [0, 1]}))
+    site.collect()
+    append(site.inbox / "log.csv", wide_csv({"G1": [2]}, START + 2 * HOUR, header=False))
+    assert site.collect() == []
+    assert site.values() == [0, 1, 2]
+
+
+def test_a_half_written_line_waits_for_its_end(site):
+    append(site.inbox / "log.csv", wide_csv({"G1": [10, 11]}) + "2024-03-01T02:00:00Z,1")
+    site.collect()
+    assert site.values() == [10, 11]
+    append(site.inbox / "log.csv", "2.5\n")
+    site.collect()
+    assert site.values() == [10, 11, 12.5]
+
+
+def test_a_last_line_without_a_break_is_taken_once_the_file_has_settled(site):
+    append(site.inbox / "log.csv", wide_csv({"G1": [10, 11]}).rstrip())
+    site.collect()
+    os.utime(site.inbox / "log.csv", (1e9, 1e9))
+    site.collect()
+    assert site.values() == [10, 11]
+
+
+def test_an_unchanged_file_is_not_read_again(site, monkeypatch):
+    append(site.inbox / "log.csv", wide_csv({"G1": [0, 1]}))
+    site.collect()
+    reads = []
+    monkeypatch.setattr(importing, "read_file", lambda *arguments, **_: reads.append(arguments) or iter(()))
+    site.collect()
+    assert reads == []
+
+
+def test_rows_left_in_a_rotated_file_are_caught(site):
+    site.configure(slope_table(), source_table(path="inbox/*.dat"))
+    append(site.inbox / "log.dat", wide_csv({"G1": [0, 1]}))
+    site.collect()
+    append(site.inbox / "log.dat", wide_csv({"G1": [2]}, START + 2 * HOUR, header=False))
+    (site.inbox / "log.dat").rename(site.inbox / "log.dat.1.backup")
+    append(site.inbox / "log.dat", wide_csv({"G2": [7], "G1": [3]}, START + 3 * HOUR))
+    site.collect()
+    assert site.values() == [0, 1, 2, 3]
+
+
+def test_a_replaced_file_of_the_same_size_corrects_and_keeps_the_old_value(site):
+    (site.inbox / "log.csv").write_text(wide_csv({"G1": [0, 1]}))
+    site.collect()
+    (site.inbox / "log.csv").write_text(wide_csv({"G1": [0, 2]}))
+    site.collect()
+    assert [(row["raw_mm"], row["flag"]) for row in site.rows(audit=True)] == [
+        (0, ""),
+        (1, "superseded"),
+        (2, ""),
+    ]
+
+
+def test_a_late_file_fills_its_place(site):
+    append(site.inbox / "new.csv", wide_csv({"G1": [2, 3]}, START + 2 * HOUR))
+    site.collect()
+    append(site.inbox / "old.csv", wide_csv({"G1": [0, 1]}))
+    site.collect()
+    assert site.values() == [0, 1, 2, 3]
+
+
+def test_a_future_reading_is_quarantined_and_blocks_no_later_one(site):
+    append(site.inbox / "log.csv", wide_csv({"G1": [0]}) + "2099-01-01T00:00:00Z,9\n")
+    assert codes(site.collect()) == ["future_readings"]
+    append(site.inbox / "log.csv", wide_csv({"G1": [1]}, START + HOUR, header=False))
+    site.collect()
+    assert [(row["displacement_mm"], row["flag"]) for row in site.rows()] == [(0, ""), (1, ""), (9, "future")]
+
+
+def test_a_bad_file_is_logged_once_and_blocks_nothing(site, caplog):
+    (site.inbox / "a.csv").write_bytes(b"\x00\x01\x02\xff" * 100)
+    append(site.inbox / "b.csv", wide_csv({"G1": [0, 1]}))
+    assert codes(site.collect()) == codes(site.collect()) == ["file_failed"]
+    assert site.values() == [0, 1]
+    assert sum("a.csv" in message for message in caplog.messages) == 1
+    (site.inbox / "a.csv").unlink()
+    assert site.collect() == []
+
+
+def test_a_bad_row_is_recorded_once_with_its_line_and_the_rest_go_in(site):
+    text = "time,G1\n2024-03-01 00:00,0\n2024-03-01 01:00,broken\n2024-03-01 02:00,2\n"
+    (site.inbox / "log.csv").write_text(text)
+    assert codes(site.collect()) == ["rows_refused"]
+    site.configure(slope_table(points=("G1", "G2", "G3")), source_table())
+    assert site.collect() == []
+    with site.store.read() as db:
+        (refusal,) = db.execute(select(refusals))
+    assert (refusal.file, refusal.line) == ("inbox/log.csv", 3) and "broken" in refusal.cause
+    assert site.values() == [0, 2]
+
+
+def test_a_missing_folder_is_a_failing_source_not_an_empty_one(site):
+    shutil.rmtree(site.inbox)
+    assert codes(site.collect()) == ["source_failed"]
+
+
+def test_a_wrong_unit_setting_can_be_set_right_again(site):
+    append(site.inbox / "log.csv", wide_csv({"G1": [0, 1]}))
+    for unit, expected in (("mm", 1), ("cm", 10), ("mm", 1)):
+        site.configure(slope_table(), source_table(keys=f'unit = "{unit}"'))
+        site.collect()
+        assert site.values() == [0, expected]
+
+
+def test_coordinates_without_a_direction_are_kept_until_it_is_given(site):
+    append(
+        site.inbox / "a.csv",
+        "time,point,easting (m),northing (m),height (m)\n2024-03-01,G1,100,200,50\n2024-03-02,G1,100.004,200,50\n",
+    )
+    append(site.inbox / "b.csv", wide_csv({"G2": [0, 1]}))
+    site.collect()
+    assert "azimuth_deg" in site.failed["G1"] and site.values("G2") == [0, 1]
+    site.configure(slope_table(keys="azimuth_deg = 90"), source_table())
+    site.collect()
+    assert site.values() == [0, 4]
