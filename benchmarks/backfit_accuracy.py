@@ -47,7 +47,7 @@ def _finite_element_fits(folder: Path, modulus_error: float) -> tuple[Slope, lis
 
 
 def finite_element_rows(data: Path) -> Iterator[Row]:
-    """The record ends at the slab's limit point."""
+    """Red must come before the record's last epoch, at which the slab still stands."""
     folder, name = data / "finite-element-slope", "finite-element slope (simulated)"
     truth = np.array([float(row["stage_m"]) for row in _table(folder / "truth.csv")])
     slope, fits = _finite_element_fits(folder, 0.0)

@@ -88,12 +88,11 @@ def plain_band(slope: PlainSlope, profile: Profile, samples: int = 400) -> tuple
     intact = expit(-13.8 * (profile(chainage) - (onset + completion) / 2) / (completion - onset))
     local = slope.limit + (1 - slope.limit) * intact
     start = [slope.length * float(np.mean(1 - intact)), slope.length / 3]
-    found = least_squares(
-        lambda unknown: slope.coefficient(chainage, unknown[0], unknown[1]) - local,
-        start,
-        bounds=([-np.inf, 1e-3], np.inf),
-        gtol=1e-14,
-    )
+
+    def misfit(unknown: Array) -> Array:
+        return slope.coefficient(chainage, unknown[0], unknown[1]) - local
+
+    found = least_squares(misfit, start, bounds=([-np.inf, 1e-3], np.inf), gtol=1e-14)
     return float(found.x[0]), float(found.x[1])
 
 

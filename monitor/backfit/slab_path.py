@@ -78,7 +78,8 @@ class _Solver:
 
     def solve(self, stage: float, start: Array) -> Array | None:
         """Newton's method from a nearby solution. None if there is no stable one on the same branch."""
-        law, slip = self._model.law, start
+        law = self._model.law
+        slip: Array = start
         coefficient = self._model.weakening(stage).at(self._distance)
         for _ in range(25):
             unbalanced = self._model.slab.driving_stress - coefficient * law.stress(slip)
@@ -93,7 +94,7 @@ class _Solver:
             # A long leap would land on another branch, such as sliding at the residual stress.
             if refused or not size < law.peak_slip:
                 return None
-            slip = np.maximum(slip + change, 0)
+            slip = np.maximum(slip + change, 0, dtype=np.float64)
             if size < 1e-5 * law.peak_slip:
                 return slip
         return None

@@ -27,7 +27,8 @@ def require_between(low: float, high: float, **values: float) -> None:
 
 def logistic(argument: Array) -> Array:
     """1/(1 + exp(−z)), in a form that cannot overflow."""
-    return 0.5 + 0.5 * np.tanh(0.5 * argument)
+    curve: Array = 0.5 + 0.5 * np.tanh(0.5 * argument)
+    return curve
 
 
 @dataclass(frozen=True, eq=False)
