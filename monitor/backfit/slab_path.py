@@ -78,8 +78,7 @@ class _Solver:
 
     def solve(self, stage: float, start: Array) -> Array | None:
         """Newton's method from a nearby solution. None if there is no stable one on the same branch."""
-        law = self._model.law
-        slip: Array = start
+        law, slip = self._model.law, start
         coefficient = self._model.weakening(stage).at(self._distance)
         for _ in range(25):
             unbalanced = self._model.slab.driving_stress - coefficient * law.stress(slip)
@@ -94,7 +93,7 @@ class _Solver:
             # A long leap would land on another branch, such as sliding at the residual stress.
             if refused or not size < law.peak_slip:
                 return None
-            slip = np.maximum(slip + change, 0, dtype=np.float64)
+            slip = np.maximum(slip + change, 0)
             if size < 1e-5 * law.peak_slip:
-                return slip
+                return np.asarray(slip)
         return None

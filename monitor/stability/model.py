@@ -28,9 +28,10 @@ class SlopeModel:
             if self._parts.settings.slip_zone:
                 try:
                     figures, weakening = self._back_fit(points)
+                except TooFewPointsError as error:
+                    figures, known = {"fit_status": "too_few_points", "detail": {"cause": str(error)}}, False
                 except Exception as error:
-                    status = "too_few_points" if isinstance(error, TooFewPointsError) else "failed"
-                    figures, known = {"fit_status": status}, False
+                    figures, known = {"fit_status": "failed"}, False
                     failures.append(f"back-fit: {error}")
             for name, model in (("buckling", buckling_figures), ("block", block_figures)):
                 try:

@@ -47,7 +47,7 @@ class Stability:
     distance_to_critical_m: float | None = None
     weakened_length_m: float | None = None
     transition_length_m: float | None = None
-    # The cause, when a model gave no answer.
+    # The cause, when a calculation failed. Too few points is a status, not a failure.
     failure: str | None = None
     # What `curves` needs, beside the points and the settings, to redraw the fit.
     detail: dict[str, Any] = field(default_factory=dict)

@@ -66,7 +66,8 @@ def test_weakening_reaches_buckling_and_the_block():
 )
 def test_without_a_fit_nothing_reads_as_intact(points):
     found = evaluate(points, **EVERYTHING)
-    assert found.failure.startswith("back-fit")
+    assert found.fit_status == ("failed" if points else "too_few_points")
+    assert found.failure.startswith("back-fit") if points else found.failure is None
     assert {found.locking_factor, found.buckling_margin, found.block_factor, found.locked_length_m} == {None}
     assert (found.toppling, found.crack_length_m) == (False, 0)
 
