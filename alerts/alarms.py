@@ -63,15 +63,12 @@ class Call:
     recipients: tuple[str, ...]
 
 
-def follow(alarm: Alarm, level: Level, since: datetime | None, now: datetime, *, rose_again: bool) -> Alarm:
-    """Takes in the level in force. `rose_again` says that it dipped and came back unseen."""
-    if rose_again and level >= Level.ORANGE:
-        announced = Level(level - 1) if alarm.announced == level else alarm.announced
-        alarm = replace(alarm, announced=announced, acknowledgement=None)
-    answered = alarm.acknowledgement if Level.ORANGE <= level <= alarm.level else None
+def follow(alarm: Alarm, level: Level, since: datetime | None, now: datetime, *, rose: bool) -> Alarm:
+    """Takes in the level in force. `rose` can be true of an unchanged level that dipped unseen."""
+    answered = alarm.acknowledgement if Level.ORANGE <= level <= alarm.level and not rose else None
     waiting = level >= Level.ORANGE and answered is None
     # A time that lies ahead shows that the clock stepped back. Waiting for it could take years.
-    return replace(
+    alarm = replace(
         alarm,
         level=level,
         since=since,
@@ -80,6 +77,9 @@ def follow(alarm: Alarm, level: Level, since: datetime | None, now: datetime, *,
         unanswered_since=min(alarm.unanswered_since, now) if waiting and alarm.unanswered_since else None,
         silence=_lasting(alarm.silence, now),
     )
+    if rose and waiting and level == alarm.announced and not alarm.muted:
+        return replace(alarm, announced=Level(level - 1))
+    return alarm
 
 
 def decide(

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta, tzinfo
 
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import DateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -26,22 +25,13 @@ _DRAWING = threading.Lock()
 
 def figure_chart(name: str, series: Series, steps: Sequence[tuple[Level, float]], zone: tzinfo) -> Chart:
     """One figure on the bands of its thresholds. `steps` are worst first."""
-    values = [value for _, value in series if value is not None]
-    worse_is_lower = steps[0][1] <= steps[-1][1]
-    sign = -1 if worse_is_lower else 1
-    # Up to the next threshold, and on the safe side no further than leaves the bands readable.
-    ahead = [limit for _, limit in reversed(steps) if sign * limit > max(sign * value for value in values)]
-    low, high = min(values + ahead[:1]), max(values + ahead[:1])
-    if worse_is_lower:
-        high = min(high, max(values[-1], steps[-1][1]) + 2 * (steps[-1][1] - steps[0][1]) or high)
-    margin = 0.12 * (high - low) or 0.05
-    low, high = low - margin, high + margin
+    low, high = _range([value for _, value in series if value is not None], [limit for _, limit in steps])
     with _DRAWING:
         axes = _axes()
-        edge = low if worse_is_lower else high
+        edge = low if steps and steps[0][1] <= steps[-1][1] else high
         for level, limit in steps:
-            axes.axhspan(edge, limit, color=COLOURS[level], alpha=0.3, linewidth=0)
-            edge = limit
+            start, edge = edge, min(max(limit, low), high)
+            axes.axhspan(start, edge, color=COLOURS[level], alpha=0.3, linewidth=0)
         _line(axes, series, _LINE_COLOURS[0])
         axes.set_ylim(low, high)
         png = _png(axes, series[0][0], series[-1][0], zone)
@@ -57,6 +47,19 @@ def displacement_chart(by_point: Mapping[str, Series], zone: tzinfo) -> Chart:
         times = [time for series in by_point.values() for time, _ in series]
         png = _png(axes, min(times), max(times), zone)
     return Chart("displacement", png, lines)
+
+
+def _range(values: list[float], limits: list[float]) -> tuple[float, float]:
+    """Wide enough for the next threshold, unless that would flatten the line."""
+    low, high = min(values), max(values)
+    if limits and limits[0] <= limits[-1]:
+        low = max((limit for limit in limits if limit < low), default=low)
+        # A factor that was once far on the safe side must not squeeze the bands.
+        high = min(high, max(values[-1], limits[-1]) + 2 * (limits[-1] - limits[0]))
+    else:
+        high = min((limit for limit in limits if high < limit < 2 * high), default=high)
+    margin = 0.12 * (high - low) or 0.05
+    return low - margin, high + margin
 
 
 def _axes() -> Axes:
@@ -85,5 +88,5 @@ def _png(axes: Axes, start: datetime, end: datetime, zone: tzinfo) -> bytes:
     axes.get_xticklabels()[-1].set_horizontalalignment("right")
     axes.margins(x=0.02)
     image = io.BytesIO()
-    FigureCanvasAgg(axes.figure).print_png(image)  # type: ignore[no-untyped-call]
+    axes.figure.canvas.print_figure(image, format="png")
     return image.getvalue()

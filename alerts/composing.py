@@ -1,21 +1,41 @@
 """Words an event for one reader, most pressing things first."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from alerts.colours import COLOURS
 from alerts.events import Announcement, Kind, SlopeLine
 from alerts.letter import Background, Chart, Letter, Picture, Row, Section
+from alerts.levels import Level
+from alerts.notices import SILENCES
 from alerts.reasons import Reason
-from alerts.subjects import causes, subject, tally
+from alerts.subjects import causes, one_line, subject, tally
 from alerts.voice import Voice
 
+log = logging.getLogger(__name__)
+
 _LATE = timedelta(minutes=15)
+_TIMES = ("onset_time", "critical_time", "last_reading_time")
 _MOST_LINES = 20
 _MOST_SLOPES = 40
 
 
 def compose(event: Announcement, background: Background, voice: Voice) -> Letter:
+    try:
+        return _full_letter(event, background, voice)
+    except Exception:
+        log.exception("a message could not be worded in full, so it goes with the bare facts")
+    level = event.level if event.kind.states_level else None
+    title = event.kind.value if level is None else f"[{level.name}]"
+    line = one_line(f"{title} {background.place}" + (" (SIMULATED)" if background.simulated else ""))
+    bare = Section("", tuple(map(voice.reason, event.reasons)), lead=background.action if level else None)
+    return Letter(
+        voice.language, line, title, background.place, event.time.isoformat(), level, (line,), (bare,)
+    )
+
+
+def _full_letter(event: Announcement, background: Background, voice: Voice) -> Letter:
     command = background.ack_command if event.kind.states_level and event.facts.unacknowledged else None
     return Letter(
         language=voice.language,
@@ -25,10 +45,7 @@ def compose(event: Announcement, background: Background, voice: Voice) -> Letter
         subtitle=_subtitle(event, voice),
         level=event.level if event.kind.states_level else None,
         remarks=tuple(_remarks(event, background, voice)),
-        sections=tuple(
-            each for each in _sections(event, background, voice) if each.lead or each.lines or each.rows
-        ),
-        pictures=tuple(_picture(chart, voice) for chart in background.charts),
+        sections=tuple(each for each in _sections(event, background, voice) if each != Section(each.heading)),
         acknowledge=(voice.say("acknowledge"), command) if command else None,
         link=(voice.say("review"), background.review_url) if background.review_url else None,
         footer=voice.say("footer", station=background.station, time=voice.time(event.time)),
@@ -74,13 +91,17 @@ def _sections(event: Announcement, background: Background, voice: Voice) -> Iter
         yield Section(voice.say("why"), _sentences(carrying, voice))
         yield _failure(event, voice)
         yield Section("", rows=tuple(_figure_rows(event, background, voice)))
+        yield from (_picture(chart, voice) for chart in background.charts)
+        yield Section("", rows=tuple(_time_rows(event, _TIMES, voice)))
         yield Section(
             voice.say("remarks"), _sentences([r for r in event.reasons if r not in carrying], voice)
         )
     else:
         yield Section(voice.say("what"), _sentences(event.reasons, voice))
         if event.slope is not None:
-            level = Row(voice.say("level"), voice.level(event.level), level=event.level)
+            blind = event.level > Level.BLUE and any(each.code in SILENCES for each in event.reasons)
+            note = voice.say("never_lowered") if blind else ""
+            level = Row(voice.say("level"), voice.level(event.level), note, event.level)
             yield Section("", rows=(level, *_time_rows(event, ["last_reading_time"], voice)))
 
 
@@ -105,25 +126,36 @@ def _failure(event: Announcement, voice: Voice) -> Section:
         return Section("")
     left = times["failure_time"] - event.time
     ends = (("earliest", "failure_earliest"), ("likeliest", "failure_time"), ("latest", "failure_latest"))
-    return Section(
-        voice.say("failure"),
-        lead=voice.say("failure_in", span=voice.span(left))
-        if left > timedelta(0)
-        else voice.say("failure_now"),
-        rows=tuple(Row(voice.say(end), voice.time(times[name])) for end, name in ends if name in times),
-    )
+    lead = voice.say("failure_in", span=voice.span(left)) if left > timedelta(0) else voice.say("failure_now")
+    # The likeliest time alone would suggest that there is that long to act.
+    if (
+        left > timedelta(0)
+        and (least := times.get("failure_earliest", times["failure_time"]) - event.time) < left
+    ):
+        soonest = "failure_soonest" if least > timedelta(0) else "failure_possible"
+        lead += voice.say("comma") + voice.say(soonest, span=voice.span(least))
+    rows = tuple(Row(voice.say(end), voice.time(times[name])) for end, name in ends if name in times)
+    return Section(voice.say("failure"), rows=rows, lead=lead)
 
 
 def _figure_rows(event: Announcement, background: Background, voice: Voice) -> Iterator[Row]:
     span = voice.span(background.earlier_by)
+    # A reason rounds its value away from the threshold, and one message must not show two numbers for it.
+    quoted = {reason.code: reason.values.get("value") for reason in event.reasons}
     for name, value in event.facts.figures.items():
-        shown, trend = voice.figure(name, value), ""
+        said = quoted.get(name)
+        shown, trend = voice.figure(name, said if isinstance(said, float) else value), ""
         if (earlier := background.earlier.get(name)) is not None:
-            before = voice.figure(name, earlier)
-            direction = "steady" if before == shown else "rising" if value > earlier else "falling"
-            trend = voice.say(direction, value=before, span=span)
+            least_change = max(0.1, 0.05 * abs(earlier)) if name == "velocity_mm_d" else 0.01
+            direction = (
+                "steady"
+                if abs(value - earlier) < least_change
+                else "rising"
+                if value > earlier
+                else "falling"
+            )
+            trend = voice.say(direction, value=voice.figure(name, earlier), span=span)
         yield Row(voice.say(name), shown, trend)
-    yield from _time_rows(event, ["onset_time", "critical_time", "last_reading_time"], voice)
 
 
 def _time_rows(event: Announcement, names: Sequence[str], voice: Voice) -> list[Row]:
@@ -145,8 +177,8 @@ def _slope_row(line: SlopeLine, background: Background, voice: Voice) -> Row:
     return Row(name, voice.level(line.level), voice.say("comma").join(notes), line.level)
 
 
-def _picture(chart: Chart, voice: Voice) -> Picture:
+def _picture(chart: Chart, voice: Voice) -> Section:
     lines = [(colour, name) for name, colour in chart.lines]
     thresholds = [(COLOURS[level], f"{voice.level(level)} {value:g}") for level, value in chart.thresholds]
     caption = voice.say(chart.figure) + (", mm/d" if chart.figure == "velocity_mm_d" else "")
-    return Picture(caption, chart.png, (*lines, *thresholds))
+    return Section(caption, picture=Picture(chart.png, (*lines, *thresholds)))

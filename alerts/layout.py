@@ -1,8 +1,11 @@
 """Lays a letter out as plain text and as HTML."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
+
+from markupsafe import Markup, escape
 
 from alerts.colours import COLOURS, INKS
 from alerts.letter import Letter
@@ -10,11 +13,13 @@ from alerts.letter import Letter
 if TYPE_CHECKING:
     from jinja2 import Template
 
+_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d [+-]\d\d:\d\d")
+
 
 def as_text(letter: Letter) -> str:
     colon = "：" if letter.language == "zh" else ": "
     blocks = [[f"{letter.title}{colon}{letter.place}", letter.subtitle], list(letter.remarks)]
-    for section in letter.sections:
+    for section in (each for each in letter.sections if not each.picture):
         block = [f"{section.heading}{colon}".rstrip()] if section.heading else []
         block += [section.lead] if section.lead else []
         block += [f"- {line}" for line in section.lines]
@@ -28,7 +33,8 @@ def as_text(letter: Letter) -> str:
 
 def as_html(letter: Letter, picture_sources: Sequence[str]) -> str:
     """`picture_sources` holds the `src` of each of the letter's pictures."""
-    return _template().render(letter=letter, sources=picture_sources, colours=COLOURS, inks=INKS)
+    sources = dict(zip(letter.pictures, picture_sources, strict=True))
+    return _template().render(letter=letter, sources=sources, colours=COLOURS, inks=INKS)
 
 
 @cache
@@ -42,4 +48,9 @@ def _template() -> "Template":
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["times_unbroken"] = _times_unbroken
     return environment.get_template("mail.html")
+
+
+def _times_unbroken(text: str) -> Markup:
+    return Markup(_TIME.sub(r'<span style="white-space:nowrap">\g<0></span>', escape(text)))

@@ -48,20 +48,20 @@ class Row:
 
 
 @dataclass(frozen=True, slots=True)
+class Picture:
+    png: bytes
+    # A colour and what it stands for.
+    key: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Section:
     heading: str
     lines: tuple[str, ...] = ()
     rows: tuple[Row, ...] = ()
     # Set apart, as what must be read first.
     lead: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Picture:
-    caption: str
-    png: bytes
-    # A colour and what it stands for.
-    key: tuple[tuple[str, str], ...]
+    picture: Picture | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,8 +75,11 @@ class Letter:
     level: Level | None
     remarks: tuple[str, ...] = ()
     sections: tuple[Section, ...] = ()
-    pictures: tuple[Picture, ...] = ()
     # An instruction, and the command that follows it.
     acknowledge: tuple[str, str] | None = None
     link: tuple[str, str] | None = None
     footer: str = ""
+
+    @property
+    def pictures(self) -> list[Picture]:
+        return [section.picture for section in self.sections if section.picture]

@@ -22,9 +22,16 @@ def subject(event: Announcement, background: Background, voice: Voice) -> str:
         )
     if event.kind in (Kind.REMINDER, Kind.ESCALATION):
         line += voice.say(f"tag_{event.kind}")
+    if event.kind is Kind.NOTICE and event.urgent:
+        line += voice.say("tag_standing", level=voice.level(event.level))
     if background.simulated:
         line += voice.say("tag_simulated")
-    return " ".join("".join(each if each.isprintable() else " " for each in line).split())
+    return one_line(line)
+
+
+def one_line(text: str) -> str:
+    """A line break in a name would otherwise start a new header."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
 
 
 def causes(event: Announcement) -> list[Reason]:

@@ -38,7 +38,7 @@ class Voice:
     def reason(self, reason: Reason) -> str:
         try:
             return sentence(reason, self.language, self.zone)
-        except (LookupError, ValueError, TypeError):
+        except (LookupError, ValueError, TypeError, OverflowError):
             # A worker of another version may have stored it. Clumsy words are better than no mail.
             return " ".join([reason.code, *(f"{name}={value}" for name, value in reason.values.items())])
 

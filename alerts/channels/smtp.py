@@ -8,6 +8,7 @@ from base64 import b64encode
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from time import sleep
 from typing import Literal
 
 from alerts.addresses import Mailbox
@@ -20,6 +21,8 @@ _OUR_FAULT = re.compile(
 )
 _LONGEST_REPLY = 300
 _GOODBYE_SECONDS = 1.0
+_BUSY_TRIES = 8
+_BUSY_SECONDS = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,15 +83,9 @@ class SmtpChannel:
 
     def _connect(self) -> smtplib.SMTP:
         server, password = self._server, self._server.password()
-        place = (server.host, server.port)
         greeted = False
         try:
-            if server.security == "tls":
-                self._client = smtplib.SMTP_SSL(
-                    *place, timeout=server.timeout_seconds, context=server.tls_context()
-                )
-            else:
-                self._client = smtplib.SMTP(*place, timeout=server.timeout_seconds)
+            self._client = _greeted_client(server)
             greeted = True
             if server.security == "starttls":
                 self._start_tls(self._client)
@@ -115,6 +112,25 @@ class SmtpChannel:
                 cause = cause.replace(secret, "***")
         cause = " ".join(cause.split())[:_LONGEST_REPLY]
         return DeliveryError(fault, f"{self._server.host}:{self._server.port}: {cause}")
+
+
+def _greeted_client(server: Server) -> smtplib.SMTP:
+    """A server that takes one connection at a time may be busy with another of our recipients."""
+    for _ in range(_BUSY_TRIES):
+        try:
+            return _open(server)
+        except smtplib.SMTPConnectError as error:
+            if error.smtp_code // 100 != 4:
+                raise
+            sleep(_BUSY_SECONDS)
+    return _open(server)
+
+
+def _open(server: Server) -> smtplib.SMTP:
+    if server.security == "tls":
+        context = server.tls_context()
+        return smtplib.SMTP_SSL(server.host, server.port, timeout=server.timeout_seconds, context=context)
+    return smtplib.SMTP(server.host, server.port, timeout=server.timeout_seconds)
 
 
 def _answers(client: smtplib.SMTP) -> bool:

@@ -41,7 +41,7 @@ def announce_slope(
     stored = load_memory(db, slope.id)
     contacts = followers(station, slope.id)
     rose = bool(changes) and changes[-1].level == state.level > changes[-1].previous
-    alarm = alarms.follow(stored.alarm, state.level, state.since, now, rose_again=rose)
+    alarm = alarms.follow(stored.alarm, state.level, state.since, now, rose=rose)
     memory = replace(stored, alarm=alarm, notices=notices.rearm(stored.notices) if rose else stored.notices)
     _tell_missed(db, contacts, assessment, alarm, changes, now)
     memory = _tell_level(db, station, contacts, assessment, memory, now)

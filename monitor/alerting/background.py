@@ -44,7 +44,9 @@ def plain_background(station: Station, event: Announcement, now: datetime) -> Ba
     )
 
 
-def full_background(store: Store, station: Station, event: Announcement, now: datetime) -> Background:
+def full_background(
+    store: Store, station: Station, event: Announcement, now: datetime, *, plots: bool
+) -> Background:
     """Whatever goes wrong with the trend or the plots, the message still goes."""
     background = plain_background(station, event, now)
     if event.kind.states_level and event.slope in background.slope_names:
@@ -52,10 +54,11 @@ def full_background(store: Store, station: Station, event: Announcement, now: da
         try:
             with store.read() as db:
                 background = _with_trend(db, slope, event, background)
-                # Imported on use: matplotlib is slow to load, and most days need no plot.
-                from monitor.alerting.plots import charts_of
+                if plots:
+                    # Imported on use: matplotlib is slow to load, and most days need no plot.
+                    from monitor.alerting.plots import charts_of
 
-                background = replace(background, charts=charts_of(db, slope, event, station.zone))
+                    background = replace(background, charts=charts_of(db, slope, event, station.zone))
         except Exception:
             log.exception("the plots of %s could not be made, so its message goes without them", slope.id)
     return background

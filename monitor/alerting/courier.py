@@ -2,7 +2,6 @@
 
 import logging
 import threading
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import UTC
@@ -29,6 +28,8 @@ log = logging.getLogger(__name__)
 
 _MOST_OVERTAKING_FAILURES = 3
 _EVENTS_KEPT = 16
+# Drawing is the slow part, and a red must not wait for the plots of a hundred messages before it.
+_MOST_PLOTTED = 20
 
 # Accepted, but not yet recorded. While the store takes no writes, they must not be sent again every second.
 _unrecorded: set[tuple[str, str]] = set()
@@ -50,7 +51,8 @@ class Courier:
         # By route, so that a hundred recipients do not each wait for the same dead server.
         self._outages: dict[str, DeliveryError] = {}
         self._looking_up = threading.Lock()
-        self._look_up: Callable[[int], tuple[Announcement, Background]] = lru_cache(_EVENTS_KEPT)(self._event)
+        self._look_up = lru_cache(_EVENTS_KEPT)(self._event)
+        self._plotted: set[int] = set()
 
     def serve(self, recipient: str, outcome: Outcome) -> None:
         with self._store.claim(f"outbox {recipient}") as ours:
@@ -59,6 +61,7 @@ class Courier:
             with self._store.read() as db:
                 queue = outbox.queue_of(db, recipient, self._clock())
             if any(row.due for row in queue):
+                self._plotted.update(row.event_id for row in queue[-_MOST_PLOTTED:])
                 with closing(open_channel(self._station, recipient)) as channel:
                     self._work_through(queue, channel, outcome)
 
@@ -98,8 +101,10 @@ class Courier:
                 outbox.mark_sent(db, row.id, self._clock())
             _unrecorded.discard(key)
             outcome.sent += 1
+            log.info("message %d was delivered to %s", row.id, row.recipient)
             return None
         outcome.errors.append(f"{row.recipient}: {error}")
+        log.warning("message %d did not reach %s: %s", row.id, row.recipient, error)
         # Nobody would ever mend the address of someone who has left the station file.
         for_good = error.fault is Fault.REFUSED or row.recipient not in labels(contacts_of(self._station))
         with self._store.write() as db:
@@ -123,14 +128,14 @@ class Courier:
 
     def _parcel(self, row: Queued) -> Parcel:
         with self._looking_up:
-            event, background = self._look_up(row.event_id)
+            event, background = self._look_up(row.event_id, row.event_id in self._plotted)
         now, zone = self._clock(), self._station.zone
         letter = compose(event, replace(background, sent_at=now), Voice(row.language, zone))
         what = f"{event.kind}-{event.level.label}" if event.kind.states_level else event.kind
         file_name = f"{event.time.astimezone(UTC):%Y%m%dT%H%M%SZ}-{row.id:06d}-{what}"
         return Parcel(letter, row.recipient, row.token, file_name, now.astimezone(zone), row.thread)
 
-    def _event(self, event_id: int) -> tuple[Announcement, Background]:
+    def _event(self, event_id: int, plots: bool) -> tuple[Announcement, Background]:
         with self._store.read() as db:
             event = outbox.announcement_of(db, event_id)
-        return event, full_background(self._store, self._station, event, self._clock())
+        return event, full_background(self._store, self._station, event, self._clock(), plots=plots)

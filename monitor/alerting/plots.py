@@ -1,5 +1,6 @@
 """The recent history that a message plots. Its cost does not grow with what is stored."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
@@ -8,9 +9,11 @@ from sqlalchemy import Connection
 from alerts.charts import Series, displacement_chart, figure_chart
 from alerts.events import Announcement
 from alerts.letter import Chart
+from alerts.levels import Level
 from alerts.subjects import causes
 from monitor.alerting.facts import figures_of
 from monitor.config.slope import Slope
+from monitor.config.thresholds import Ladder
 from monitor.series.flags import Flag
 from monitor.store import point_days
 from monitor.store.assessments import assessment_at
@@ -39,12 +42,20 @@ def charts_of(db: Connection, slope: Slope, event: Announcement, zone: tzinfo) -
     if name := _leading_figure(event):
         series = _figure_series(db, slope.id, name, start, event.time)
         if sum(value is not None for _, value in series) > 1:
-            ladder = getattr(slope.thresholds if name in _FACTORS else slope.movement, name)
-            charts.append(figure_chart(name, series, ladder.steps(), zone))
+            charts.append(figure_chart(name, series, _steps(slope, name, event), zone))
     moved = {name: _displacement(db, point_id, start, event.time) for name, point_id in ids.items()}
     if moved := {name: series for name, series in moved.items() if len(series) > 1}:
         charts.append(displacement_chart(moved, zone))
     return tuple(charts)
+
+
+def _steps(slope: Slope, name: str, event: Announcement) -> Sequence[tuple[Level, float]]:
+    if name in _FACTORS:
+        ladder: Ladder = getattr(slope.thresholds, name)
+        return ladder.steps()
+    # Where acceleration set the level, the bands of plain velocity would seem to contradict it.
+    by_velocity = not event.level or any(reason.code == "velocity" for reason in causes(event))
+    return slope.movement.velocity_mm_d.steps() if by_velocity else ()
 
 
 def _leading_figure(event: Announcement) -> str | None:

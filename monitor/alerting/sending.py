@@ -4,17 +4,14 @@ import logging
 import threading
 import time
 import uuid
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Collection
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from queue import Empty, SimpleQueue
 
-from filelock import FileLock, Timeout
-
 from alerts.audience import notice_readers
-from alerts.channels import DeliveryError
+from alerts.channels import DeliveryError, Fault
 from alerts.composing import compose
 from alerts.events import Announcement, Kind
 from alerts.mime import Parcel
@@ -24,9 +21,9 @@ from monitor.alerting.background import plain_background
 from monitor.alerting.contacts import contacts_of, languages
 from monitor.alerting.courier import Courier, Outcome
 from monitor.alerting.facts import storable_reasons
-from monitor.alerting.routes import open_channel, route_of
+from monitor.alerting.routes import MAIL, open_channel, route_of
 from monitor.config.station import Station
-from monitor.errors import StoreError
+from monitor.errors import StoreError, cause_of, is_a_bug
 from monitor.store.database import Store
 from monitor.store.outbox import due_recipients
 from monitor.times import Clock
@@ -34,7 +31,9 @@ from monitor.times import Clock
 log = logging.getLogger(__name__)
 
 # Hosted mail services turn away a fourth connection.
-_CONNECTIONS_PER_ROUTE = 3
+_MAIL_CONNECTIONS = 3
+# Each may hold two of the store's connections.
+_SERVICES_AT_ONCE = 8
 _POLL_SECONDS = 0.5
 # After a stop, how long a message on its way may take to be accepted and recorded.
 _STOP_SECONDS = 3.0
@@ -51,8 +50,7 @@ def send_due(store: Store, station: Station, clock: Clock, stop: threading.Event
     """Returns when each due recipient has been served or has failed. With none due it costs one query."""
     if not _due(store, clock):
         return SendReport()
-    with _turn_to_send(store) as ours:
-        outcomes = _serve_all(store, station, clock, stop or threading.Event()) if ours else []
+    outcomes = _serve_all(store, station, clock, stop or threading.Event())
     errors = tuple(error for outcome in outcomes for error in outcome.errors)
     return SendReport(sum(outcome.sent for outcome in outcomes), len(errors), errors)
 
@@ -62,10 +60,12 @@ def send_emergency(station: Station, reason: Reason, now: datetime) -> bool:
     contacts = contacts_of(station)
     event = Announcement(Kind.NOTICE, now, reasons=storable_reasons([reason]))
     background, token = plain_background(station, event, now), uuid.uuid4().hex[:20]
-    reached = False
+    reached, down = False, set()
     for number, (label, language) in enumerate(
         languages(contacts, notice_readers(contacts, None)).items(), 1
     ):
+        if route_of(label) in down:
+            continue
         letter = compose(event, background, Voice(language, station.zone))
         file_name = f"{now.astimezone(UTC):%Y%m%dT%H%M%SZ}-emergency-{number}"
         try:
@@ -74,6 +74,8 @@ def send_emergency(station: Station, reason: Reason, now: datetime) -> bool:
             reached = True
         except DeliveryError as error:
             log.error("%s could not be told that the station is failing: %s", label, error)
+            if error.fault is Fault.DOWN:
+                down.add(route_of(label))
     return reached
 
 
@@ -82,22 +84,11 @@ def _due(store: Store, clock: Clock) -> list[str]:
         return due_recipients(db, clock())
 
 
-@contextmanager
-def _turn_to_send(store: Store) -> Iterator[bool]:
-    """SQLite has no claims, yet a command may send beside the daemon. The lock ends with its process."""
-    if store.file is None:
-        yield True
-        return
-    lock = FileLock(f"{store.file}.sending.lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        yield False
-        return
-    try:
-        yield True
-    finally:
-        lock.release()
+def _has_room(recipient: str, running: Collection[str]) -> bool:
+    """Mail and other services are counted apart, so that neither can crowd out the other."""
+    by_mail = route_of(recipient) == MAIL
+    alike = sum((route_of(other) == MAIL) == by_mail for other in running)
+    return alike < (_MAIL_CONNECTIONS if by_mail else _SERVICES_AT_ONCE)
 
 
 def _serve_all(store: Store, station: Station, clock: Clock, stop: threading.Event) -> list[Outcome]:
@@ -112,19 +103,17 @@ def _serve_all(store: Store, station: Station, clock: Clock, stop: threading.Eve
     def serve(recipient: str, outcome: Outcome) -> None:
         try:
             courier.serve(recipient, outcome)
-        except StoreError as error:
-            outcome.errors.append(f"{recipient}: {error}")
+        except Exception as error:
+            log.error("%s could not be served: %s", recipient, cause_of(error), exc_info=is_a_bug(error))
+            outcome.errors.append(f"{recipient}: {cause_of(error)}")
         finally:
             finished.put(recipient)
 
     while not stop.is_set():
-        busy = Counter(map(route_of, running))
         # Those on their way must be waited for, whatever has become of the store.
         with suppress(StoreError):
             for recipient in _due(store, clock):
-                route = route_of(recipient)
-                if recipient not in running.keys() | given_up and busy[route] < _CONNECTIONS_PER_ROUTE:
-                    busy[route] += 1
+                if recipient not in running and recipient not in given_up and _has_room(recipient, running):
                     outcomes.append(running.setdefault(recipient, Outcome()))
                     # A daemon thread, so that a stalled server cannot keep the process from stopping.
                     threading.Thread(target=serve, args=(recipient, running[recipient]), daemon=True).start()
