@@ -5,15 +5,13 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-from markupsafe import Markup, escape
-
 from alerts.colours import COLOURS, INKS
 from alerts.letter import Letter
 
 if TYPE_CHECKING:
     from jinja2 import Template
 
-_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d [+-]\d\d:\d\d")
+_TIME = re.compile(r"(\d{4}-\d\d-\d\d \d\d:\d\d [+-]\d\d:\d\d)")
 
 
 def as_text(letter: Letter) -> str:
@@ -48,9 +46,5 @@ def _template() -> "Template":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["times_unbroken"] = _times_unbroken
+    environment.filters["split_at_times"] = _TIME.split
     return environment.get_template("mail.html")
-
-
-def _times_unbroken(text: str) -> Markup:
-    return Markup(_TIME.sub(r'<span style="white-space:nowrap">\g<0></span>', escape(text)))

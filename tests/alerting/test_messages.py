@@ -12,7 +12,7 @@ from alerts.wording.mail import PHRASES
 from monitor.alerting.plots import charts_of
 from monitor.cycle import run_cycle
 from monitor.store.outbox import announcement_of
-from tests.alerting.desk import CHIEF, START, body, mail_table, recipient
+from tests.alerting.desk import CHIEF, START, body, mail_table, recipient, silent
 
 SOURCE = '[[sources]]\npath = "*.csv"\n'
 
@@ -114,6 +114,12 @@ def test_names_stay_text(make_desk, no_plots, name):
     for message in (alarm, notice):
         assert message["Bcc"] is None
         assert not re.search("<script|<evil", body(message, "html"))
+
+
+def test_a_time_in_a_sentence_is_kept_on_one_line(desk):
+    desk.cycle(faults=[silent("G1")])
+    html = body(desk.files()[0], "html")
+    assert 'since <span style="white-space:nowrap">2024-06-05 09:00 +08:00</span></p>' in html
 
 
 def test_each_alarm_is_one_thread_for_each_recipient(make_desk, no_plots):
