@@ -53,9 +53,8 @@ def main() -> None:
             ("peak memory, MB", lambda run: run.peak_mb),
         ):
             one, ten = (median(map(figure, runs[years])) for years in (1, 10))
-            print(
-                f"{name}: one year {one:.3f}, ten years {ten:.3f}, {ten / one:.2f}x ({verdict(ten <= 1.2 * one)})"
-            )
+            ratio = f"{ten / one:.2f}x ({verdict(ten <= 1.2 * one)})"
+            print(f"{name}: one year {one:.3f}, ten years {ten:.3f}, {ratio}")
         for arguments, limit, shown in (
             (["--help"], 0.5, "backtest"),
             (["status", "-c", str(configs[10]), "--format", "json"], 1.5, END_TEXT),

@@ -1,4 +1,4 @@
-"""The real daemon, pages included, over 10,000 cycles with a new reading in each. Mails are written as files."""
+"""The real daemon, pages included, over 10,000 cycles with a new reading in each."""
 
 import sqlite3
 import subprocess

@@ -31,6 +31,15 @@ outline_m = [[0, 0], [610, 0], [610, 81.22], [0, 81.22]]
 segments = [{ length_m = 610, normal_stiffness_mpa_m = 150, cohesion_kpa = 300, friction_deg = 36 }]
 """
 
+# A child starts with its parent's peak memory on record, so this small process stands between.
+_TIMER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+code = subprocess.call(sys.argv[1:])
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(code)
+"""
+
 
 class Run(NamedTuple):
     seconds: float
@@ -57,12 +66,14 @@ def write_station(
         f'[[slopes.points]]\nid = "{point}"\nchainage_m = {x:.1f}\n'
         for point, x in zip(POINTS, CHAINAGES_M, strict=True)
     )
-    text = f'[station]\ndatabase = "{database}"\ncycle = "{cycle}"\n[[recipients]]\naddress = "duty@example.org"\n'
+    text = f'[station]\ndatabase = "{database}"\ncycle = "{cycle}"\n'
+    text += '[[recipients]]\naddress = "duty@example.org"\n'
     for number in range(slopes):
         (folder / "inbox" / str(number)).mkdir(parents=True, exist_ok=True)
         # No two slopes are alike, so that nothing cached for one can serve the next.
         own = mechanics.replace("density_kg_m3 = 2681", f"density_kg_m3 = {2681 + number / 100}")
-        text += f'[[sources]]\nslope = "s{number}"\npath = "inbox/{number}/*"\n[[slopes]]\nid = "s{number}"\n{own}{points}'
+        text += f'[[sources]]\nslope = "s{number}"\npath = "inbox/{number}/*"\n'
+        text += f'[[slopes]]\nid = "s{number}"\n{own}{points}'
     (folder / "station.toml").write_text(text, encoding="utf-8")
     return folder / "station.toml"
 
@@ -89,13 +100,7 @@ def wide_lines(times: list[str], slip_mm: NDArray[np.float64]) -> list[str]:
 
 def python(*arguments: str | Path) -> Run:
     """A whole process, from start to exit. Peak memory is read the Linux way."""
-    # A child starts with its parent's peak memory on record, so a small process stands between.
-    between = (
-        "import resource, subprocess, sys, time; start = time.perf_counter(); code = subprocess.call(sys.argv[1:]); "
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr); "
-        "sys.exit(code)"
-    )
-    command = [sys.executable, "-c", between, sys.executable, *map(str, arguments)]
+    command = [sys.executable, "-c", _TIMER, sys.executable, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     if done.returncode:
         raise RuntimeError(done.stderr[-2000:])

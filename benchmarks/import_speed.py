@@ -48,9 +48,8 @@ def main() -> None:
     ours = median(seconds.pop("slopewatch"))
     print(f"ingest: {ours:.2f} s, {run.peak_mb:.0f} MB; the same file again: {again.seconds:.2f} s")
     for driver, taken in seconds.items():
-        print(
-            f"pandas through {driver}: {median(taken):.2f} s, {median(taken) / ours:.2f}x ({verdict(median(taken) >= 2 * ours)})"
-        )
+        ratio = median(taken) / ours
+        print(f"pandas through {driver}: {median(taken):.2f} s, {ratio:.2f}x ({verdict(ratio >= 2)})")
     print(f"store: {stored_bytes / ROWS:.0f} bytes a reading")
 
 

@@ -43,9 +43,7 @@ def main() -> None:
             print(f"the first cycle, which imports the history: {seconds:.0f} s")
             for workers in ([first], [first, second]) * ROUNDS:
                 seconds, shares = _cycle(folder, upcoming, workers)
-                print(
-                    f"workers: {len(workers)}, {seconds:.1f} s, slopes each: {shares} ({verdict(seconds < 30)})"
-                )
+                print(f"workers: {len(workers)}, {seconds:.1f} s, slopes: {shares} ({verdict(seconds < 30)})")
 
 
 def _stock(folder: Path, number: int) -> list[str]:

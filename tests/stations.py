@@ -52,7 +52,8 @@ def mail_table(port, recipients=("duty@example.org",)):
 
 def write_station(folder, *tables, database="sqlite:///station.db", cycle="1h", keys=""):
     (folder / "inbox").mkdir(parents=True, exist_ok=True)
-    head = f'[station]\nname = "Test"\ndatabase = "{database}"\ncycle = "{cycle}"\nmin_free_disk_mb = 1\n{keys}\n'
+    head = f'[station]\nname = "Test"\ndatabase = "{database}"\ncycle = "{cycle}"\n'
+    head += f"min_free_disk_mb = 1\n{keys}\n"
     path = folder / "station.toml"
     path.write_text(head + "".join(tables or [slope_table(), source_table()]), encoding="utf-8")
     return path

@@ -60,8 +60,7 @@ def cycle(
         if due := [each for each in slopes if each.id not in past]:
             report = run_cycle(store, station, given or now, slopes=due, now=now)
             assessments, failures = assessments + report.assessments, report.failures
-            for error in send_due(store, station, lambda: given or utc_now()).errors:
-                say(f"warning: {error}")
+            send_due(store, station, lambda: given or utc_now())
             if not failures and len(due) == len(station.slopes):
                 beat(store, station, given or now)
     print_assessments((assessment.row() for assessment in assessments), format, slopes)

@@ -123,7 +123,8 @@ def test_a_wrong_unit_setting_can_be_set_right_again(site):
 def test_coordinates_without_a_direction_are_kept_until_it_is_given(site):
     append(
         site.inbox / "a.csv",
-        "time,point,easting (m),northing (m),height (m)\n2024-03-01,G1,100,200,50\n2024-03-02,G1,100.004,200,50\n",
+        "time,point,easting (m),northing (m),height (m)\n"
+        "2024-03-01,G1,100,200,50\n2024-03-02,G1,100.004,200,50\n",
     )
     append(site.inbox / "b.csv", wide_csv({"G2": [0, 1]}))
     site.collect()
