@@ -92,6 +92,8 @@ class Panel:
     # Names for the heights 1, 2, 3 and so on, in place of numbers.
     ticks: list[str] = field(default_factory=list)
     legend: bool = False
+    # What its bands or shading mean.
+    caption: str | None = None
     # Shown where there is nothing to draw.
     note: str | None = None
 

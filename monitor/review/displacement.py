@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor.config.slope import Slope
 from monitor.review.charts import (
@@ -20,6 +19,7 @@ from monitor.review.charts import (
 from monitor.review.thinning import Values, broken, gaps_before, interleave, keep_extremes, zigzag
 from monitor.series.flags import Flag
 from monitor.store.point_days import readings_between
+from monitor.store.review import Connection
 from monitor.store.review_series import FEWEST_SUMMARISED_DAYS, day_runs, has_more_readings
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS

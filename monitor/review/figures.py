@@ -21,7 +21,7 @@ _MUTED = "#55606e"
 _WIDTH_INCHES = 7.4
 # Left, right and bottom, in inches. Fixed, so that the plots line up with each other and with the section.
 _MARGINS = (0.6, 0.15, 0.45)
-_HEIGHTS = {"level": 0.7, "locking_factor": 1.45, "displacement_mm": 1.45, "slip_mm": 1.3}
+_HEIGHTS = {"level": 0.7, "locking_factor": 1.55, "displacement_mm": 1.55, "slip_mm": 1.1, "weakening": 0.6}
 _HEIGHT, _TITLE, _LEGEND_ROW = 0.85, 0.3, 0.16
 _MOST_LEGEND_ROWS = 6
 _LEGEND: dict[str, Any] = {
@@ -57,6 +57,7 @@ def chart_svg(chart: Chart, zone: tzinfo | None) -> Markup:
         _draw(axes, panel, convert)
         pad = 72 * (head - _TITLE) + 4
         axes.set_title(panel.title, loc="left", fontsize=8.5, fontweight="bold", pad=pad, y=1)
+        axes.set_title(panel.caption or "", loc="right", fontsize=6.5, color=_MUTED, pad=pad, y=1)
         axes.set(xlim=convert(chart.x_range), ylim=panel.y_range)
         axes.tick_params(labelsize=7, length=0, colors=_MUTED, labelbottom=panel is chart.panels[-1])
         if zone:

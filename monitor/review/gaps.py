@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor.config.point import Point
 from monitor.config.slope import Slope
@@ -14,6 +13,7 @@ from monitor.review.intake import flag_counts
 from monitor.review.thinning import usual_waits
 from monitor.series.flags import Flag
 from monitor.store.point_days import day_totals, readings_between
+from monitor.store.review import Connection
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, HOUR_MS, from_ms, span_ms
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection
 
 from alerts.levels import Level
 from monitor.assessment.record import BLIND_LEVEL, Assessment
@@ -32,6 +31,7 @@ from monitor.series.days import day_starts
 from monitor.series.flags import Flag
 from monitor.store.assessments import assessment_at
 from monitor.store.point_days import readings_between
+from monitor.store.review import Connection
 from monitor.store.review_series import assessed_span, reading_span, stretches
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, HOUR_MS, from_ms, to_ms
@@ -113,7 +113,7 @@ def slope_history(db: Connection, slope: Slope, period: Period) -> History | Non
     window = _failure_window(stored.assessment) if stored else []
     velocity = figures.values("velocity_mm_d")
     models = (
-        _factor(figures, "locking_factor", "Locking factor, with its 90 % interval", limits.locking_factor),
+        _factor(figures, "locking_factor", "Locking factor and its 90 % interval", limits.locking_factor),
         _factor(figures, "buckling_margin", "Buckling margin", limits.buckling_margin),
         _factor(figures, "block_factor", "Block factor", limits.block_factor),
         _stage(figures),
@@ -147,8 +147,9 @@ def _levels(figures: _Figures) -> Panel:
             name = "unknown" if kind < 0 else Level(kind).label
             spans.append(Span(name, start, end, LEVEL_COLOURS[name], height=kind + 1 or 0.5))
     note = None if spans else "No assessment in this period"
-    title = "Level (low grey bars: no current data)" if unknown.any() else "Level"
-    return Panel("level", title, (0, 5.4), spans=spans, ticks=[level.label for level in Level], note=note)
+    caption = "low grey bars: no current data" if unknown.any() else None
+    ticks = [level.label for level in Level]
+    return Panel("level", "Level", (0, 5.4), spans=spans, ticks=ticks, caption=caption, note=note)
 
 
 def _factor(figures: _Figures, name: str, title: str, ladder: FallingLadder) -> Panel:
@@ -158,14 +159,16 @@ def _factor(figures: _Figures, name: str, title: str, ladder: FallingLadder) -> 
     below_red = ladder.red - (ladder.blue - ladder.red) / 4
     low, high = value_range(values, *bounds, [below_red, ladder.blue])
     lines = figures.line(name.replace("_", " "), values)
-    return Panel(name, title, (low, high), lines, intervals, bands=_bands(ladder, low))
+    return Panel(
+        name, title, (low, high), lines, intervals, bands=_bands(ladder, low), caption=_steps(ladder, "below")
+    )
 
 
 def _stage(figures: _Figures) -> Panel:
     values, intervals = figures.values("stage_m"), figures.intervals("stage_low_m", "stage_high_m")
     y_range = value_range(values, *(bound for each in intervals for bound in (each.low, each.high)))
     return Panel(
-        "stage_m", "Stage b (m), with its 90 % interval", y_range, figures.line("stage b", values), intervals
+        "stage_m", "Stage b (m) and its 90 % interval", y_range, figures.line("stage b", values), intervals
     )
 
 
@@ -173,17 +176,31 @@ def _velocity(figures: _Figures, velocity: Values, ladder: Ladder) -> Panel:
     low, high = value_range(velocity, [0, 1.2 * ladder.blue])
     lines, bands = figures.line("velocity", velocity), _bands(ladder, max(high, ladder.red))
     note = None if lines else "No velocity in this period"
-    return Panel("velocity_mm_d", "Velocity (mm/d)", (low, high), lines, bands=bands, note=note)
+    return Panel(
+        "velocity_mm_d",
+        "Velocity (mm/d)",
+        (low, high),
+        lines,
+        bands=bands,
+        caption=_steps(ladder, "above"),
+        note=note,
+    )
 
 
 def _inverse_velocity(figures: _Figures, velocity: Values, window: list[Span]) -> Panel:
     slowest = _SLOWEST_INVERTED * np.nan_to_num(velocity).max(initial=0)
     inverse = 1 / np.where(velocity > slowest, velocity, np.nan)
     lines = figures.line("inverse velocity", inverse)
-    title = "Inverse velocity (d/mm)" + (", with the failure window" if window else "")
+    title, caption = "Inverse velocity (d/mm)", "shaded: the last failure window" if window else None
     note = None if lines else "No downslope movement in this period"
     return Panel(
-        "inverse_velocity_d_mm", title, (0, value_range(inverse, [0])[1]), lines, spans=window, note=note
+        "inverse_velocity_d_mm",
+        title,
+        (0, value_range(inverse, [0])[1]),
+        lines,
+        spans=window,
+        caption=caption,
+        note=note,
     )
 
 
@@ -199,6 +216,10 @@ def _failure_window(assessment: Assessment) -> list[Span]:
         Span("failure window", earliest_ms, latest_ms, colour),
         Span("forecast", time_ms, time_ms, colour),
     ]
+
+
+def _steps(ladder: Ladder, side: str) -> str:
+    return f"{side} " + ", ".join(f"{limit:g} {level.label}" for level, limit in reversed(ladder.steps()))
 
 
 def _bands(ladder: Ladder, beyond_red: float) -> list[Band]:

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Literal
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor.config.point import Point
 from monitor.config.source import Source
@@ -16,7 +15,7 @@ from monitor.series.flags import Flag
 from monitor.series.records import CONDITIONED, NEVER_MS, Readings
 from monitor.store.files import FileRow, file_rows
 from monitor.store.point_days import day_of, read_back, readings_between
-from monitor.store.review import RefusedRow, latest_imports, refused_rows
+from monitor.store.review import Connection, RefusedRow, latest_imports, refused_rows
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, to_ms
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
-from sqlalchemy import Connection
 
 from monitor.config.slope import Slope
 from monitor.review.charts import INK, Chart, Line, Marks, Panel, Span, numbers, value_range
@@ -20,6 +19,7 @@ from monitor.store.assessments import (
     latest_assessments,
     parameter_set,
 )
+from monitor.store.review import Connection
 
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
@@ -36,10 +36,9 @@ class Moment:
 
 def moment_at(db: Connection, slope_id: str, at: datetime | None, history: int) -> Moment | None:
     """Of the last assessment up to `at`, drawn with the parameters that it was made with."""
-    if at is None and history == ORIGINAL:
-        stored = latest_assessments(db, slope_id).get(slope_id)
-    else:
-        stored = assessment_at(db, slope_id, at or _END_OF_TIME, history)
+    # The daemon's latest is not the one dated last if the clock has stepped back. A back-test has no latest.
+    latest = latest_assessments(db, slope_id).get(slope_id) if at is None and history == ORIGINAL else None
+    stored = latest or assessment_at(db, slope_id, at or _END_OF_TIME, history)
     if stored is None:
         return None
     parameters = parameter_set(db, stored.parameter_set)

@@ -7,7 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 
 from markupsafe import Markup
-from sqlalchemy import Connection
 
 from monitor.config.slope import Slope
 from monitor.config.station import Station
@@ -22,7 +21,7 @@ from monitor.review.status import SlopeStatus, concern, status_of, statuses
 from monitor.review.timeline import Entry, folded, timeline
 from monitor.store.assessments import ORIGINAL, parameter_set
 from monitor.store.database import Store
-from monitor.store.review import RefusedRow, parameter_changes, refused_rows
+from monitor.store.review import Connection, RefusedRow, parameter_changes, refused_rows
 from monitor.times import from_ms
 
 _MOST_REFUSED = 20

@@ -13,8 +13,8 @@ WEAKENED = "#a8431f"
 _SKY = 34
 _BEDROCK = 14
 # A steep or thin slab would not fit the page, so its shape is held within these.
-_STEEPEST_DEG = 15
-_THICKNESS = (36, 64)
+_STEEPEST_DEG = 14
+_THICKNESS = (36, 56)
 _LETTER_WIDTH = 9
 
 

@@ -35,16 +35,18 @@ class Visit:
     station: Station
     store: Store
     now: datetime
+    # The daemon's own, where it runs in this process.
+    complaint: str | None
 
     def health(self) -> Health:
         health = station_health(self.store, self.station, self.now)
-        if self.site.healthy and (complaint := self.site.healthy()):
-            return Health(False, (complaint, *health.problems), health.workers)
+        if self.complaint:
+            return Health(False, (self.complaint, *health.problems), health.workers)
         return health
 
     def statuses(self, slopes: Sequence[Slope]) -> list[SlopeStatus]:
         with self.store.read() as db:
-            return statuses(db, self.station, slopes, self.now)
+            return statuses(db, self.station, slopes, self.now, failing=bool(self.complaint))
 
     def slope(self, slope_id: str | None) -> Slope:
         if slope_id is None and len(self.station.slopes) > 1:
@@ -60,7 +62,9 @@ class Visit:
 
 async def _visit(request: Request) -> Visit:
     site: Site = request.app.state.site
-    return Visit(site, site.current_station(), site.store, site.clock())
+    return Visit(
+        site, site.current_station(), site.store, site.clock(), site.healthy() if site.healthy else None
+    )
 
 
 ThisVisit = Annotated[Visit, Depends(_visit)]

@@ -6,14 +6,13 @@ from datetime import datetime
 from math import inf
 from typing import Any
 
-from sqlalchemy import Connection
-
 from alerts.levels import Level
 from monitor.assessment.record import BLIND_LEVEL, Assessment, unassessed_row
 from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.health import is_overdue
 from monitor.store.assessments import latest_assessments
+from monitor.store.review import Connection
 from monitor.store.workers import all_workers
 
 _DATA_DOUBTS = {"stale": "data are stale", "none": "no data"}
@@ -46,16 +45,19 @@ def status_of(slope: Slope, assessment: Assessment | None, doubt: str | None = N
     return SlopeStatus(slope, assessment, doubt or _DATA_DOUBTS.get(assessment.data_status))
 
 
-def statuses(db: Connection, station: Station, slopes: Sequence[Slope], now: datetime) -> list[SlopeStatus]:
-    """Worst first."""
+def statuses(
+    db: Connection, station: Station, slopes: Sequence[Slope], now: datetime, *, failing: bool = False
+) -> list[SlopeStatus]:
+    """Worst first. A daemon in this process knows that it is `failing` before anything is overdue."""
     latest = latest_assessments(db, slopes[0].id if len(slopes) == 1 else None)
     workers = all_workers(db)
     stopped = bool(workers) and all(worker.stopped_at for worker in workers)
+    idle = "daemon stopped" if stopped else "daemon failing" if failing else None
     found = []
     for slope in slopes:
         assessment = stored.assessment if (stored := latest.get(slope.id)) else None
         overdue = is_overdue(station, assessment.time if assessment else None, now)
-        doubt = "daemon stopped" if stopped else "assessment overdue" if overdue else None
+        doubt = idle or ("assessment overdue" if overdue else None)
         found.append(status_of(slope, assessment, doubt))
     return sorted(found, key=concern)
 

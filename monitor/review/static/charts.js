@@ -3,6 +3,9 @@
 export const MARGIN = { l: 56, r: 16, t: 0 };
 const TITLE_HEIGHT = 30;
 const LEGEND_ROW_HEIGHT = 20;
+const LINE_HEIGHT = 16;
+// Narrower than this, a caption needs a line of its own.
+const WIDE = 580;
 const INK = "#1d3557";
 const MUTED = "#55606e";
 
@@ -99,7 +102,11 @@ function legendHeight(panel, width) {
 export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 }) {
   const shift = (values) => values.map((value) => (value === null ? null : value + offset));
   const width = element.clientWidth - MARGIN.l - MARGIN.r;
-  const headOf = (panel) => TITLE_HEIGHT + legendHeight(panel, width);
+  // A tall stack has its times under the first panel as well as under the last.
+  const twice = chart.panels.length > 3;
+  const titleOf = (panel) => TITLE_HEIGHT + (twice && panel === chart.panels[1] ? 2 * LINE_HEIGHT - 6 : 0);
+  const captionOf = (panel) => (panel.caption && width < WIDE ? LINE_HEIGHT : 0);
+  const headOf = (panel) => titleOf(panel) + captionOf(panel) + legendHeight(panel, width);
   const total = chart.panels.reduce((sum, panel) => sum + headOf(panel) + heightOf(panel), 0);
   const frame = { gridcolor: "#1d355714", zeroline: false, showline: true, mirror: true, linecolor: "#cfd5dc" };
   const layout = {
@@ -119,14 +126,15 @@ export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 
   let top = total;
   chart.panels.forEach((panel, index) => {
     const number = index ? index + 1 : "";
-    layout.annotations.push({
-      text: `<b>${plain(panel.title)}</b>`,
-      showarrow: false,
-      font: { size: 12.5, color: "#17202b" },
-      ...{ xref: "paper", x: 0, xanchor: "left", yref: "paper", y: (top - TITLE_HEIGHT) / total, yanchor: "bottom" },
-    });
+    const y = (top - titleOf(panel)) / total;
+    const heading = { showarrow: false, xref: "paper", x: 0, xanchor: "left", yref: "paper", y, yanchor: "bottom" };
+    layout.annotations.push({ ...heading, text: `<b>${panel.title}</b>`, font: { size: 13, color: "#17202b" } });
+    if (panel.caption) {
+      const place = captionOf(panel) ? { y: y - LINE_HEIGHT / total } : { x: 1, xanchor: "right" };
+      layout.annotations.push({ ...heading, ...place, text: panel.caption, font: { size: 10.5 } });
+    }
     if (panel.legend) {
-      const place = { x: 0, y: (top - TITLE_HEIGHT) / total, yanchor: "top", maxheight: 4 * LEGEND_ROW_HEIGHT + 10 };
+      const place = { x: 0, y, yanchor: "top", maxheight: 4 * LEGEND_ROW_HEIGHT + 10 };
       layout.legend = { ...place, orientation: "h", bgcolor: "#0000", uirevision: "kept" };
     }
     top -= headOf(panel);
@@ -141,5 +149,9 @@ export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 
     data.push({ type: "scatter", x: [], y: [], yaxis: `y${number}`, showlegend: false });
     data.push(...traces(panel, `y${number}`, shift));
   });
+  if (twice) {
+    layout.xaxis2 = { ...xaxis, overlaying: "x", matches: "x", anchor: "y", showgrid: false, zeroline: false };
+    data.push({ type: "scatter", x: [], y: [], xaxis: "x2", showlegend: false });
+  }
   return Plotly.react(element, data, layout, { displayModeBar: false, doubleClick: false, showTips: false });
 }

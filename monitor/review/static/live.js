@@ -5,20 +5,22 @@ const warning = document.getElementById("contact");
 let heardAt = new Date();
 let busy = false;
 
-function inUse(element) {
-  const typed = [...element.querySelectorAll("input[type=text]")].some((input) => input.value);
-  return typed || document.activeElement?.matches("input") && element.contains(document.activeElement);
+// By identity and not by position, since slopes change places as their levels change.
+function controlsOf(element) {
+  const name = (control) => control.getAttribute("href") ?? `${control.name} ${control.form?.elements.slope.value}`;
+  return new Map([...element.querySelectorAll("a, button, input[type=text]")].map((each) => [name(each), each]));
 }
 
-// A link that had the keyboard's focus, and sections that were open, stay so.
+// What has been typed, and the keyboard's focus, stay where they were.
 function replace(old, fresh) {
   if (fresh.innerHTML === old.innerHTML) return;
-  const reachable = "a, button, summary, [tabindex]";
-  const focused = [...old.querySelectorAll(reachable)].indexOf(document.activeElement);
-  const open = [...old.querySelectorAll("details[open]")].map((details) => details.id);
+  const [before, focused] = [controlsOf(old), document.activeElement];
   old.replaceChildren(...fresh.childNodes);
-  for (const details of old.querySelectorAll("details")) details.open = open.includes(details.id);
-  old.querySelectorAll(reachable)[focused]?.focus({ preventScroll: true });
+  for (const [name, control] of controlsOf(old)) {
+    if (!before.has(name)) continue;
+    if (control.type === "text") control.replaceWith(before.get(name));
+    if (before.get(name) === focused) (control.isConnected ? control : focused).focus({ preventScroll: true });
+  }
 }
 
 function showLoss(cause) {
@@ -42,7 +44,7 @@ async function refresh() {
     for (const old of document.querySelectorAll("[data-live]")) {
       const fresh = page.getElementById(old.id);
       if (!fresh) return showLoss("another page answered");
-      if (!inUse(old)) replace(old, fresh);
+      replace(old, fresh);
     }
     heardAt = new Date();
     document.title = page.title;

@@ -52,8 +52,8 @@ async function drawHistories() {
   await draw(plot, series.chart, { heightOf, offset, xaxis });
   if (!first) return;
   plot.on("plotly_relayout", (change) => {
-    const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
-    if (ends.every(Boolean)) showPeriod(...ends.map((end) => iso(fromStationTime(end))));
+    if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
+    showPeriod(...plot.layout.xaxis.range.map((end) => iso(fromStationTime(end))));
   });
   plot.on("plotly_doubleclick", () => showPeriod());
   plot.on("plotly_click", ({ points }) => {
@@ -66,7 +66,7 @@ async function drawHistories() {
 function drawProfile() {
   profile.hidden = !profileChart;
   if (!profileChart) return null;
-  const xaxis = { title: { text: "Chainage from the rear (m)", standoff: 4 }, fixedrange: true, ticksuffix: "" };
+  const xaxis = { title: { text: "Chainage from the rear (m)", standoff: 4 }, fixedrange: true };
   return draw(profile, profileChart, { heightOf: (panel) => (panel.key === "slip_mm" ? 125 : 80), xaxis });
 }
 
