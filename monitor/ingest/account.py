@@ -2,10 +2,10 @@
 
 from monitor.ingest.conventions import Conventions
 from monitor.ingest.numbers import DECIMAL
-from monitor.ingest.refusals import row_text
 from monitor.ingest.results import Layout
-from monitor.ingest.rows import Converted, zone_of
-from monitor.ingest.table import PLAIN, RTKLIB, Block, Channel, Job, Table, line_name
+from monitor.ingest.rows import zone_of
+from monitor.ingest.screening import Screen, row_text
+from monitor.ingest.table import PLAIN, RTKLIB, Channel, Job, Table, line_name
 from monitor.series.records import Frame
 
 _DELIMITERS = {
@@ -31,7 +31,7 @@ class Account:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._tables: list[tuple[str | None, Table]] = []
-        self._examples: dict[int, str] = {}
+        self._examples: dict[tuple[str | None, Table], str] = {}
         self._notes: list[str] = []
         self._note_count = self._skipped = 0
         self.unread_sheets: list[str] = []
@@ -40,25 +40,26 @@ class Account:
         if (sheet, table) not in self._tables and table.channels and len(self._tables) < _MOST_TABLES:
             self._tables.append((sheet, table))
 
-    def add_block(self, table: Table, block: Block, converted: Converted, sheet: str | None) -> None:
-        self.add_table(table, sheet)
-        if len(self._tables) - 1 not in self._examples and converted.readings:
-            cells = block.row(0)
-            self._examples[len(self._tables) - 1] = " ".join(
-                cells[i] for i in table.time.columns if i < len(cells)
+    def add_block(self, screen: Screen) -> None:
+        table, block = screen.table, screen.block
+        self.add_table(table, screen.sheet)
+        if screen.live.any():
+            example = " ".join(
+                screen.text(column, int(screen.live.argmax())) for column in table.time.columns
             )
-        for row in converted.notes[: _MOST_NOTES - len(self._notes)]:
+            self._examples.setdefault((screen.sheet, table), example)
+        for row in screen.notes[: _MOST_NOTES - len(self._notes)]:
             text = row_text(list(filter(None, block.row(row))), table)[:60]
-            self._notes.append(f"{line_name(sheet, int(block.lines[row]))}: {text}")
-        self._note_count += len(converted.notes)
-        self._skipped += converted.skipped
+            self._notes.append(f"{line_name(screen.sheet, int(block.lines[row]))}: {text}")
+        self._note_count += len(screen.notes)
+        self._skipped += screen.skipped
 
     def layout(self, conventions: Conventions, encoding: str | None) -> Layout:
         """`encoding` is None for a workbook."""
         facts = [] if encoding is None else [("encoding", encoding)]
         passed_over: dict[str, None] = {}
-        for place, (sheet, table) in enumerate(self._tables):
-            facts += self._table_facts(table, sheet, conventions, self._examples.get(place))
+        for sheet, table in self._tables:
+            facts += self._table_facts(table, sheet, conventions, self._examples.get((sheet, table)))
             passed_over |= dict.fromkeys(_unused(table))
         facts += [("decimal mark", repr(mark)) for mark, role in conventions.marks.items() if role == DECIMAL]
         if passed_over:
@@ -85,7 +86,7 @@ class Account:
         facts.append(("time column", _names(table, table.time.columns)))
         facts.append(("time format", self._time_format(table, conventions, example)))
         zone = "GPS time" if table.time.gps else str(zone_of(table, self._job))
-        facts.append(("time zone", f"{zone}, where a time carries no offset"))
+        facts.append(("time zone", zone if table.time.gps else f"{zone}, where a time carries no offset"))
         for name, column in (("point", table.point_column), ("unit", table.unit_column)):
             if column is not None:
                 facts.append((f"{name} column", _names(table, (column,))))
@@ -128,6 +129,12 @@ def _names(table: Table, columns: tuple[int, ...]) -> str:
 
 
 def _unused(table: Table) -> list[str]:
-    others = (table.point_column, table.unit_column, table.quantity_column, table.quality_column)
+    others = (
+        table.point_column,
+        table.unit_column,
+        table.quantity_column,
+        table.slope_column,
+        table.quality_column,
+    )
     used = {*table.time.columns, *table.value_columns, *others}
     return [name for index, name in enumerate(table.names) if name and index not in used]

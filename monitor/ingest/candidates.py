@@ -10,12 +10,6 @@ from monitor.ingest.labels import Label, read_label
 from monitor.ingest.table import Column, FileFault, Job
 from monitor.ingest.time_columns import listed
 
-_AXES = tuple(
-    frozenset().union(*groups)
-    for groups in zip(words.OFFSETS, words.POSITIONS, words.DIRECTIONS, (*words.GEODETIC, ()), strict=True)
-)
-_ANY_AXIS = words.UNNAMED_AXES.union(*_AXES)
-
 
 @dataclass(frozen=True)
 class Candidate:
@@ -28,7 +22,7 @@ class Candidate:
 
     @property
     def is_scalar(self) -> bool:
-        return self.axis is None and (self.chosen or not self.label.words & _ANY_AXIS)
+        return self.axis is None and (self.chosen or not self.label.has_axis)
 
     @property
     def is_angle(self) -> bool:
@@ -67,7 +61,7 @@ def candidate(column: Column, own: Label, job: Job, rest: str = "", chosen: bool
         tokens = {token for text in (rest, *column.below) for token in re.findall(r"[^\W_]+", fold(text))}
         axis = next((axis for axis, name in enumerate(named) if fold(name) in tokens), None)
         return Candidate(column, label, chosen or axis is not None, axis)
-    axes = [axis for axis, names in enumerate(_AXES) if label.words & names]
+    axes = [axis for axis, names in enumerate(words.AXES) if label.words & names]
     if axes and label.words & words.OTHER_QUANTITIES == {"delta"}:
         label = replace(label, words=label.words | {"displacement"}, other_quantity=bool(label.odd_unit))
     return Candidate(column, label, chosen, axes[0] if len(axes) == 1 else None)
@@ -99,14 +93,10 @@ def rivals(candidates: list[Candidate], point: Point | None, key: str) -> FileFa
     return FileFault(f"each of the columns {names} might hold {whose}; say which with {key}")
 
 
-def unit_is_set(point: Point | None, job: Job) -> bool:
-    return bool(job.options.unit) or all(one.unit for one in ([point] if point else job.slope.points))
-
-
 def unit_of(one: Candidate, point: Point | None, job: Job, title: Label) -> str | None:
     """The unit that the file names for the column."""
     label = one.label if one.label.unit or one.label.odd_unit else title
-    if label.odd_unit and not label.unit and not unit_is_set(point, job):
+    if label.odd_unit and not label.unit and not job.unit_is_set(point):
         raise unit_fault(one.column, label)
     return label.unit
 

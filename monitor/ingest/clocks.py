@@ -5,7 +5,7 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from monitor.ingest.cells import Indexes, Integers, Mask
+from monitor.ingest.cells import Integers
 from monitor.times import DAY_MS, HOUR_MS, MINUTE_MS, span_ms
 
 GPS_EPOCH_MS = 315_964_800_000
@@ -28,20 +28,15 @@ def gps_to_utc(gps_ms: Integers) -> Integers:
 
 @dataclass(frozen=True)
 class Instants:
-    """Each time by the offset before and after a clock change. Away from one, the two are equal."""
+    """Each time by the offset before and after a clock change.
+
+    The first is the earlier in a repeated hour and the later in a skipped one. Elsewhere they are equal.
+    """
 
     first: Integers
     second: Integers
     # Some of the times are within a day of a change.
     near_change: bool
-
-    @property
-    def repeated(self) -> Mask:
-        return self.first < self.second
-
-    @property
-    def skipped(self) -> Mask:
-        return self.first > self.second
 
 
 def _offsets(wall_ms: Integers, zone: tzinfo, fold: int) -> Integers:
@@ -72,17 +67,16 @@ def in_zone(wall_ms: Integers, zone: tzinfo) -> Instants:
     return Instants(first, second, True)
 
 
-def settle_repeats(instants: Instants, rows: Indexes, previous_ms: int | None, latest_ms: int) -> Integers:
-    """For one instrument's `rows`, in file order: 1 or 2 for the pass through a repeated hour, 0 if unknown.
+def settle_repeats(first: Integers, second: Integers, previous_ms: int | None, latest_ms: int) -> Integers:
+    """For one instrument's times, in file order: 1 or 2 for the pass through a repeated hour, 0 if unknown.
 
     `previous_ms` is the time of the row before these, and no reading can be later than `latest_ms`.
     """
-    first, second = instants.first[rows], instants.second[rows]
-    passes = np.ones(len(rows), np.int64)
+    passes = np.ones(len(first), np.int64)
     edges = np.flatnonzero(np.diff(first < second, prepend=False, append=False))
     for start, stop in edges.reshape(-1, 2):
         before = int(first[start - 1]) if start else previous_ms
-        after = int(first[stop]) if stop < len(rows) else None
+        after = int(first[stop]) if stop < len(first) else None
         passes[start:stop] = _passes(first[start:stop], second[start:stop], before, after)
     passes[(passes == 0) & (second > latest_ms)] = 1
     return passes

@@ -2,7 +2,7 @@
 
 from monitor.config.point import Point
 from monitor.ingest import vocabulary as words
-from monitor.ingest.candidates import Candidate, best, unit_is_set, unit_of
+from monitor.ingest.candidates import Candidate, best, unit_of
 from monitor.ingest.labels import Label
 from monitor.ingest.table import Channel, FileFault, Job
 from monitor.ingest.time_columns import listed
@@ -31,7 +31,7 @@ def coordinate_channel(axes: list[Candidate], point: Point | None, job: Job, tit
         if len(axes) < 3 or not all(axes[axis].label.words & words.GEODETIC[axis] for axis in (0, 1)):
             raise FileFault("geographic coordinates need longitude, latitude and height, in that order")
         height = unit_of(axes[2], point, job, title)
-        if height is None and not unit_is_set(point, job):
+        if height is None and not job.unit_is_set(point):
             height, place = "m", "custom for heights"
         return Channel(point, columns, (None, None, height), Frame.ECEF, geodetic=True, unit_place=place)
     units = tuple(unit_of(one, point, job, title) for one in axes)
@@ -42,7 +42,7 @@ def coordinate_channel(axes: list[Candidate], point: Point | None, job: Job, tit
     large = (units[0] or (point.unit if point else None) or job.options.unit) in ("m", "ft")
     if said & _MOVED or not (said & _PLACED or large):
         return Channel(point, columns, units, Frame.ENU_OFFSET, unit_place=place)
-    if None in units and not unit_is_set(point, job):
+    if None in units and not job.unit_is_set(point):
         names = listed([one.column for one in axes])
         raise FileFault(f'the coordinates in {names} have no unit; set unit, as in unit = "m"')
     frame = Frame.ECEF if "ecef" in said else Frame.ENU_POSITION

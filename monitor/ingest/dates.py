@@ -23,7 +23,7 @@ _ZONE_HOURS |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7
 
 _HALF = r"[ap]\.?m\.?|上午|下午"
 _CLOCK = (
-    rf"(?P<before>{_HALF})? ?(?P<H>00(?=00|\.00\.00)|00?(?=[:时点h]| ?[ap]))"
+    rf"(?P<before>{_HALF})? ?(?P<H>00(?=00|\.00\.00)|00?(?=[:时点h]| ?[ap]|$))"
     r"(?:[:.时点h]?(?:(?P<M>00|(?<=[:时点])0)[:.分]?(?:(?P<S>00|(?<=[:分])0)(?:[.,](?P<f>0+))?秒?)?)?)?(?<![:.])"
     rf" ?(?P<after>{_HALF})? ?(?P<zone>{'|'.join(_ZONE_HOURS)})?"
     r" ?(?:(?P<sign>[+-])(?P<zone_h>00?)(?::?(?P<zone_m>00))?)?"
@@ -81,12 +81,17 @@ def is_date(text: str) -> bool:
 
 
 def is_clock(text: str) -> bool:
-    return not is_number(text) and re.fullmatch(_CLOCK, shape_of(text)) is not None
+    return not is_number(text) and not text[:4].isdigit() and re.fullmatch(_CLOCK, shape_of(text)) is not None
 
 
 def has_clock(text: str) -> bool:
     found = match_date(shape_of(text))
     return bool(found and found["H"]) and not text.endswith("T00:00:00")
+
+
+def has_offset(text: str) -> bool:
+    found = match_date(shape_of(text))
+    return bool(found and (found.groupdict().get("zone") or found.groupdict().get("sign")))
 
 
 def read_dates(cells: Cells, order: str | None) -> Times:

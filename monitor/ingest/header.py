@@ -1,6 +1,8 @@
 """Find a table's header among the first rows."""
 
+import re
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from monitor.ingest import limits, rtklib
 from monitor.ingest.cells import fold
@@ -24,7 +26,8 @@ from monitor.ingest.table import (
     line_name,
 )
 
-_ROWS_ABOVE, _ROWS_BELOW = 2, 3
+_ROWS_ABOVE, _ROWS_BELOW = 2, 5
+_FIRST_OF_UNITS = re.compile(r"yy|hh:mm|^units?\b|^单位", re.IGNORECASE)
 
 
 def find_table(grid: Grid, place: Place, job: Job, earlier: Table | None = None) -> Table:
@@ -62,14 +65,21 @@ def _is_timed(cells: list[str], table: Table) -> bool:
     return is_number(time) or is_date(time) or bool(table.time.format and time[:1].isdigit())
 
 
-def _is_second_header_row(cells: list[str], job: Job) -> bool:
+def _is_second_header_row(cells: list[str], header: list[str], job: Job) -> bool:
     """Units or components, as opposed to a note or a broken row of data."""
     if _is_data(cells) or cells[0].startswith("#") or not any(cells[1:]):
         return False
-    if not cells[0] or names_the_time(cells, job):
+    if not cells[0] or _FIRST_OF_UNITS.search(cells[0]):
+        return True
+    if names_the_time(cells, job) and sum(map(bool, cells)) >= sum(map(bool, header)):
         return True
     labels = [read_label(cell) for cell in cells[1:] if cell]
     return all(label.is_plain for label in labels) or any(label.is_bare_unit for label in labels)
+
+
+def _rows_under(rows: list[Row]) -> list[Row]:
+    """The rows between a header and its data. Some may hold numbers, such as each point's chainage."""
+    return list(takewhile(lambda row: not (_is_data(row.cells[:1]) or any(map(is_date, row.cells))), rows))
 
 
 def _spread(cells: list[str], width: int) -> list[str]:
@@ -137,7 +147,9 @@ class _Head:
                 if past_data and isinstance(found, FileFault) and not isinstance(found, NoTable):
                     break
                 continue
-            if not any(row.cells[1:]) or (past_data and not timed):
+            following = self.rows[index + 1 : index + 2 + _ROWS_BELOW]
+            over_data = not past_data and any(_is_data(one.cells) for one in following)
+            if not any(row.cells[1:]) or not (timed or over_data):
                 continue
             if isinstance(found, Table) and self._stands(found, row, timed):
                 continue
@@ -160,9 +172,7 @@ class _Head:
             # A remark that holds the word "time" is shorter than the header over it.
             upper = self._row_at(found.header_line).cells
             return not names_the_time(upper, self.job) or sum(map(bool, row.cells)) >= sum(map(bool, upper))
-        if timed or (self._point_count(row) and not isinstance(fault, NoTable)):
-            return True
-        return found is None and any(_is_data(one.cells) for one in self.rows)
+        return timed or found is None or (self._point_count(row) > 0 and not isinstance(fault, NoTable))
 
     def _row_at(self, line: int) -> Row:
         return next(row for row in self.rows if row.line == line)
@@ -184,12 +194,12 @@ class _Head:
 
     def _try(self, index: int) -> Table:
         row = self.rows[index]
-        stop = index + 1
-        for following in self.rows[stop : stop + _ROWS_BELOW]:
-            if not _is_second_header_row(following.cells, self.job):
-                break
-            stop += 1
-        below = [one.cells for one in self.rows[index + 1 : stop]]
+        under = _rows_under(self.rows[index + 1 : index + 1 + _ROWS_BELOW])
+        places = [
+            place for place, one in enumerate(under) if _is_second_header_row(one.cells, row.cells, self.job)
+        ]
+        below = [under[place].cells for place in places]
+        stop = index + 2 + max(places, default=-1)
         width = max(map(len, (row.cells, *below)))
         above = [
             _spread(one.cells, width)
@@ -199,9 +209,10 @@ class _Head:
         spread = _spread(row.cells, width)
         columns = []
         for place in range(width):
-            under = tuple(filter(None, (_cell(cells, place) for cells in below)))
-            own = spread[place] if under else _cell(row.cells, place)
-            columns.append(Column(place, own, tuple(filter(None, (cells[place] for cells in above))), under))
+            upper, lower = (
+                tuple(filter(None, (_cell(one, place) for one in side))) for side in (above, below)
+            )
+            columns.append(Column(place, spread[place] if lower else _cell(row.cells, place), upper, lower))
         geomos = any(bare_name(cell) == "targeteasting" for cell in row.cells)
         return self._interpret(columns, GEOMOS if geomos else PLAIN, index, stop, row.line)
 

@@ -12,7 +12,7 @@ _KNOWN = frozenset().union(
     words.LENGTH_UNITS,
     *(words.RAW_UNITS, words.CUMULATIVE, words.DISPLACEMENT, words.VALUE, words.NEUTRAL),
     *(words.OTHER_QUANTITIES, words.UNNAMED_AXES),
-    *(*words.OFFSETS, *words.POSITIONS, *words.DIRECTIONS, *words.GEODETIC),
+    *words.AXES,
 )
 _HAN = "\u4e00-\u9fff"
 # Chinese has no spaces, so its words are found from the list, longest first.
@@ -56,6 +56,10 @@ class Label:
     @property
     def is_displacement(self) -> bool:
         return bool(self.words & (words.DISPLACEMENT | words.CUMULATIVE))
+
+    @property
+    def has_axis(self) -> bool:
+        return any(self.words & names for names in (*words.AXES, words.UNNAMED_AXES))
 
     @property
     def is_plain(self) -> bool:
@@ -153,8 +157,11 @@ def unit_in_title(title: str) -> Label:
     plain = _plain(title)
     if (stated := _TITLE_UNIT.search(plain)) and (label := read_label(stated[1])).is_bare_unit:
         return Label() if label.other_quantity else label
-    tokens = _WORD.findall(plain)
-    if not words.DISPLACEMENT.intersection(tokens):
+    tokens = set(_WORD.findall(plain))
+    # "All values in cm" and "North slope (cm)" speak of the readings; "Rain in cm" does not.
+    general = tokens & words.VALUE or plain.endswith((")", "]"))
+    foreign = tokens & words.OTHER_QUANTITIES.union(*words.POSITIONS) - {"daily", "note", "notes", "station"}
+    if not tokens & words.DISPLACEMENT and (foreign or not general):
         return Label()
     named = [*_BRACKETS.findall(plain), *re.findall(r"\b(?:in|en) (\w+)(?![\w/])", plain)]
     units = {words.LENGTH_UNITS[word.strip()] for word in named if word.strip() in words.LENGTH_UNITS}
@@ -182,7 +189,8 @@ def offset_minutes_in(text: str) -> int | None:
         return 8 * 60
     if not (found := _ZONE.search(plain)):
         return None
-    return (-1 if found[1] == "-" else 1) * (60 * int(found[2] or 0) + int(found[3] or 0))
+    minutes = 60 * int(found[2] or 0) + int(found[3] or 0)
+    return None if minutes > 14 * 60 else -minutes if found[1] == "-" else minutes
 
 
 def offset_minutes_in_title(title: str) -> int | None:

@@ -1,5 +1,6 @@
 """From a header's columns to a table: long, wide, or of one point."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -8,7 +9,7 @@ from monitor.config.point import Point
 from monitor.ingest import vocabulary as words
 from monitor.ingest.cells import fold
 from monitor.ingest.channels import shared_channel, wide_channels
-from monitor.ingest.labels import Label, bare_name, offset_minutes_in_title, unit_in_title
+from monitor.ingest.labels import Label, bare_name, offset_minutes_in_title, read_label, unit_in_title
 from monitor.ingest.numbers import is_number
 from monitor.ingest.table import PLAIN, Column, FileFault, Job, NoTable, Table
 from monitor.ingest.time_columns import find_time, listed, named_column, samples_of
@@ -23,23 +24,49 @@ def interpret(
     title = next(stated, earlier.title_unit if earlier else Label())
     offsets = (offset for text in reversed(titles) if (offset := offset_minutes_in_title(text)) is not None)
     title_offset = next(offsets, earlier.title_offset_minutes if earlier else None)
-    if time.offset_minutes is None and job.options.timezone is None and job.options.utc_offset_h is None:
+    if time.offset_minutes is None and not job.zone_is_set:
         time = replace(time, offset_minutes=title_offset)
     table = Table(PLAIN, "", time, (), title_unit=title, title_offset_minutes=title_offset)
     rest = [column for column in columns if column.index not in time.columns]
+    table, rest = _with_qualifiers(table, rest, data, job)
     narrow = job.options.point_column or job.options.value_column
     if not narrow and (channels := wide_channels(rest, job, title)):
         return replace(table, channels=tuple(channels))
     return _narrow(table, rest, data, titles, job)
 
 
+def _with_qualifiers(
+    table: Table, columns: list[Column], data: list[list[str]], job: Job
+) -> tuple[Table, list[Column]]:
+    """Take out the columns that say what each row is of: its unit, its quantity and its slope."""
+
+    def find(names: frozenset[str], fits: Callable[[set[str]], bool]) -> int | None:
+        named = (one for one in columns if bare_name(one.own) in names and fold(one.own) not in job.points)
+        return next((one.index for one in named if fits(set(samples_of(one, data)))), None)
+
+    def are_units(samples: set[str]) -> bool:
+        # A column called "unit" may also name the logger.
+        return not samples or any(read_label(text).is_bare_unit for text in samples)
+
+    def are_slopes(samples: set[str]) -> bool:
+        exported = [bare_name(one.own) for one in columns[:3]] == ["slope", "point", "displacementmm"]
+        return exported or any(map(job.is_slope, samples))
+
+    table = replace(
+        table,
+        unit_column=find(words.UNIT_NAMES, are_units),
+        quantity_column=find(
+            words.QUANTITY_NAMES, lambda kinds: len(kinds) > 1 or not job.options.value_column
+        ),
+        slope_column=find(words.SLOPE_NAMES, are_slopes),
+    )
+    taken = (table.unit_column, table.quantity_column, table.slope_column)
+    return table, [column for column in columns if column.index not in taken]
+
+
 def _narrow(table: Table, columns: list[Column], data: list[list[str]], titles: list[str], job: Job) -> Table:
     point_column = _point_column(columns, data, job)
-    unit_column, quantity_column = (
-        next((one for one in columns if bare_name(one.own) in names and one != point_column), None)
-        for names in (words.UNIT_NAMES, words.QUANTITY_NAMES)
-    )
-    rest = [column for column in columns if column not in (point_column, unit_column, quantity_column)]
+    rest = [column for column in columns if column is not point_column]
     point = None if point_column else lone_point(titles, job)
     if point_column is None and point is None:
         raise _no_point(rest, job)
@@ -50,13 +77,7 @@ def _narrow(table: Table, columns: list[Column], data: list[list[str]], titles: 
         if sure or job.options.value_column or job.options.coordinate_columns:
             raise
         raise _no_point(rest, job) from None
-    return replace(
-        table,
-        channels=(channel,),
-        point_column=point_column.index if point_column else None,
-        unit_column=unit_column.index if unit_column else None,
-        quantity_column=quantity_column.index if quantity_column else None,
-    )
+    return replace(table, channels=(channel,), point_column=point_column.index if point_column else None)
 
 
 def _point_column(columns: list[Column], data: list[list[str]], job: Job) -> Column | None:

@@ -9,11 +9,13 @@ from functools import lru_cache
 import numpy as np
 
 from monitor.config.base import MM_PER_UNIT
-from monitor.ingest.cells import Cells, Floats, Indexes, Mask, Shape, bytes_of, shape_of, shapes, text_of
+from monitor.ingest.cells import Cells, Floats, Indexes, Mask, Shape, bytes_of, shape_of, shapes
 from monitor.ingest.vocabulary import LENGTH_UNITS
 
 # What a mark does in 1.234 or 1,234.
 DECIMAL, GROUPING, UNCLEAR = "decimal", "grouping", "unclear"
+# For columns whose numbers have no thousands.
+EITHER_MARK = {".": DECIMAL, ",": DECIMAL}
 
 _UNIT = "|".join(LENGTH_UNITS)
 _NUMBER = re.compile(
@@ -133,8 +135,7 @@ def role_of(mark: str, seen: Counter[tuple[str, str]], delimiter: str) -> str | 
     return DECIMAL if mark == "." else None
 
 
-def number_fault(cell: bytes) -> str:
-    text = text_of(cell)
+def number_fault(text: str) -> str:
     if is_number(text):
         return f'{text!r} may hold decimals or thousands; set decimal = "." or ","'
     return f"{text!r} is not a number; if it means no reading, add it to missing_values"

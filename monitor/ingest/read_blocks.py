@@ -7,6 +7,7 @@ from monitor.ingest.conventions import Conventions, survey
 from monitor.ingest.numbers import Unsettled
 from monitor.ingest.results import Batch
 from monitor.ingest.rows import convert
+from monitor.ingest.screening import Screen
 from monitor.ingest.table import Block, Job, Table
 
 WholeFile = Callable[[], Iterable[tuple[str | None, Table, Block]]]
@@ -23,9 +24,9 @@ class BlockReader:
 
     def read(self, table: Table, block: Block, sheet: str | None) -> Batch:
         try:
-            converted = convert(block, table, self._job, self.conventions, sheet)
+            readings = convert(screen := Screen(block, table, self._job, sheet), self.conventions)
         except Unsettled:
             self.conventions = survey(self._whole_file(), self._job, self._settled)
-            converted = convert(block, table, self._job, self.conventions, sheet)
-        self.account.add_block(table, block, converted, sheet)
-        return Batch(converted.readings, converted.refusals.first(), converted.refusals.count)
+            readings = convert(screen := Screen(block, table, self._job, sheet), self.conventions)
+        self.account.add_block(screen)
+        return Batch(readings, screen.first_refusals(), screen.refused_count)

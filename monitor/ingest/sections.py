@@ -42,7 +42,7 @@ def _holds_data(cells: list[str]) -> bool:
 
 
 def _next_table(grid: Grid, block: Block, table: Table, job: Job) -> Table | None:
-    known = {tuple(filter(None, row.cells)) for row in table.preamble} | {()}
+    known = {tuple(filter(None, row.cells)) for row in table.preamble}
     for run in _undated_runs(block, table):
         rows = [block.row(index) for index in run]
         if all(tuple(filter(None, cells)) in known for cells in rows):
@@ -78,4 +78,6 @@ def _undated_runs(block: Block, table: Table) -> list[list[int]]:
     if not undated:
         return []
     rows = np.sort(rows[np.concatenate(undated)])
-    return [run.tolist() for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)]
+    filled = ~block.empty_rows(table)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return [kept for run in runs if (kept := run[filled[run]].tolist())]

@@ -7,12 +7,14 @@ from datetime import tzinfo
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from monitor.config.point import Point
 from monitor.config.slope import Slope
 from monitor.config.source import FileFormat
 from monitor.errors import UserError
 from monitor.ingest import limits
-from monitor.ingest.cells import Cells, Integers, fold
+from monitor.ingest.cells import Cells, Integers, Mask, fold
 from monitor.ingest.labels import Label
 from monitor.series.records import Frame
 from monitor.times import MINUTE_MS
@@ -53,6 +55,17 @@ class Job:
     def points(self) -> dict[str, Point]:
         """By each folded name that a point goes by."""
         return {fold(name): point for point in self.slope.points for name in (point.id, point.column) if name}
+
+    def is_slope(self, name: str) -> bool:
+        return fold(name) in (fold(self.slope.id), fold(self.slope.name or self.slope.id))
+
+    def unit_is_set(self, point: Point | None) -> bool:
+        """For the point, or else for all of them."""
+        return bool(self.options.unit) or all(one.unit for one in ([point] if point else self.slope.points))
+
+    @property
+    def zone_is_set(self) -> bool:
+        return self.options.timezone is not None or self.options.utc_offset_h is not None
 
     def point_in(self, text: str) -> tuple[Point, str] | None:
         """The point that `text` names, and the rest of the text."""
@@ -140,6 +153,7 @@ class Table:
     point_column: int | None = None
     unit_column: int | None = None
     quantity_column: int | None = None
+    slope_column: int | None = None
     quality_column: int | None = None
     width: int = 0
 
@@ -175,6 +189,12 @@ class Block:
     end: Place
     # Why a row cannot be cut into the table's columns, by its place in `lines`.
     faults: dict[int, str] = field(default_factory=dict)
+
+    def empty_rows(self, table: Table) -> Mask:
+        """The rows with nothing in the columns that are read."""
+        read = {*table.time.columns, *table.value_columns, table.point_column or 0}
+        empty: Mask = np.logical_and.reduce([self.column(index) == b"" for index in read])
+        return empty
 
 
 class Grid(Protocol):

@@ -1,15 +1,17 @@
 """Which columns of a table hold the time."""
 
 from collections.abc import Callable
+from datetime import datetime
 
 from monitor.config.base import nearest
 from monitor.ingest import vocabulary as words
 from monitor.ingest.cells import fold, to_cells
-from monitor.ingest.dates import has_clock, is_clock, is_date
-from monitor.ingest.labels import bare_name, is_time_name, offset_minutes_in
+from monitor.ingest.dates import has_clock, has_offset, is_clock, is_date
+from monitor.ingest.labels import bare_name, is_time_name, offset_minutes_in, words_of
 from monitor.ingest.numbers import is_number
 from monitor.ingest.table import Column, FileFault, Job, NoTable, TimeColumns
 from monitor.ingest.timestamps import read_stamps
+from monitor.times import from_ms
 
 # Enough to tell what a column holds.
 _SAMPLES = 20
@@ -47,6 +49,8 @@ def find_time(columns: list[Column], data: list[list[str]], job: Job) -> TimeCol
         time_format = " ".join(list(words.TIME_PARTS)[: len(chosen)])
     if not time_format and options.time_origin is None:
         _check_numbers(chosen[0], data)
+    if not any(map(has_offset, samples_of(chosen[0], data[:1]))):
+        _check_zone_names(chosen, columns, data, job)
     offsets = (offset_minutes_in(text) for column in chosen for text in column.texts)
     return TimeColumns(
         tuple(column.index for column in chosen),
@@ -58,15 +62,16 @@ def find_time(columns: list[Column], data: list[list[str]], job: Job) -> TimeCol
 
 
 def _dated(columns: list[Column], data: list[list[str]], job: Job) -> list[Column]:
-    named = [column for column in columns if any(map(is_time_name, column.texts))]
+    named = [column for column in columns if _is_named_time(column)]
     if job.options.time_origin is not None and (counted := [c for c in named if _mostly(is_number, c, data)]):
         return counted[:1]
     dates = [column for column in named if _mostly(is_date, column, data)]
+    _refuse_a_time_for_each_point(columns, dates, job)
     if not dates and (parts := _parts(columns)):
         return parts
-    # A bare T may as well be a temperature.
-    if any(_mostly(is_date, column, data) for column in columns):
-        named = [column for column in named if bare_name(column.own) != "t" or column in dates]
+    vague = [one for one in named if bare_name(one.own) in words.VAGUE_TIME_NAMES and one not in dates]
+    if vague and any(_mostly(is_date, column, data) for column in columns):
+        named = [column for column in named if column not in vague]
     dates = dates or [column for column in named if not _mostly(is_clock, column, data)][:1]
     dates = dates or [column for column in columns if _mostly(is_date, column, data)]
     if not dates:
@@ -81,6 +86,33 @@ def _dated(columns: list[Column], data: list[list[str]], job: Job) -> list[Colum
     clocks = clocks or [column for column in rest if bare_name(column.own) in words.TIME_PARTS["%H"]]
     clocks = clocks or [column for column in rest if _mostly(is_clock, column, data)]
     return [dates[0], *clocks[:1]]
+
+
+def _is_named_time(column: Column) -> bool:
+    return any(map(is_time_name, (column.own, *column.below) if column.own else column.texts))
+
+
+def _refuse_a_time_for_each_point(columns: list[Column], dates: list[Column], job: Job) -> None:
+    """Tables that stand side by side would all be given the first one's times."""
+    owned = [column for column in columns if (found := job.point_in(column.own)) and is_time_name(found[1])]
+    names = [bare_name(column.below[-1] if column.below else column.own) for column in dates]
+    if len(set(names)) < len(names) or (owned and len({*owned, *dates}) > 1):
+        raise FileFault(
+            f"there are several time columns ({listed(list(dict.fromkeys([*dates, *owned])))});"
+            " give each table a sheet or a file of its own, or set time_column if one holds for all points"
+        )
+
+
+def _check_zone_names(chosen: list[Column], columns: list[Column], data: list[list[str]], job: Job) -> None:
+    """A zone that the file names, but that cannot be applied, must at least be the one in force."""
+    said = {word for column in chosen for word in words_of(column.name) if word in words.ZONE_ABBREVIATIONS}
+    for column in columns:
+        if bare_name(column.own) in words.ZONE_NAMES:
+            said.update(map(fold, samples_of(column, data)))
+    seasons = (datetime(from_ms(job.now_ms).year, month, 1, tzinfo=job.zone) for month in (1, 7))
+    known = {fold(name or "") for name in (str(job.zone), *(season.tzname() for season in seasons))}
+    if not job.zone_is_set and (others := said - known):
+        raise FileFault(f"the times are said to be in {min(others).upper()}; set timezone or utc_offset_h")
 
 
 def _parts(columns: list[Column]) -> list[Column]:

@@ -8,13 +8,11 @@ import numpy as np
 from monitor.ingest.cells import Cells, Floats, Mask, text_of
 from monitor.ingest.clocks import GPS_EPOCH_MS
 from monitor.ingest.dates import Times, read_clocks, read_dates
-from monitor.ingest.numbers import DECIMAL, read_numbers
+from monitor.ingest.numbers import EITHER_MARK, read_numbers
 from monitor.ingest.table import RTKLIB, Block, FileFault, Job, Table
 from monitor.times import DAY_MS, HOUR_MS, MINUTE_MS, localise, to_ms
 
 _UNIT_MS = {"ms": 1, "s": 1000, "min": MINUTE_MS, "h": HOUR_MS, "d": DAY_MS}
-# Here no number has thousands.
-_EITHER_MARK = {".": DECIMAL, ",": DECIMAL}
 # A spreadsheet's serial numbers for 1970, 1980 and 2100.
 _SERIAL_EPOCH, _FIRST_SERIAL, _LAST_SERIAL = 25_569, 29_221, 73_051
 # The years 1900 to 2199.
@@ -37,7 +35,7 @@ def read_stamps(cells: Cells, order: str | None) -> Times:
     times = read_dates(cells, order)
     if not times.good.all():
         values = np.full(len(cells), np.nan)
-        values[~times.good] = read_numbers(cells[~times.good], _EITHER_MARK).values
+        values[~times.good] = read_numbers(cells[~times.good], EITHER_MARK).values
         serial = (values >= _FIRST_SERIAL) & (values < _LAST_SERIAL)
         # A serial is too coarse, and often too rounded, for parts of a second.
         _enter(times, serial, np.rint((values[serial] - _SERIAL_EPOCH) * 86_400) * 1000, in_utc=False)
@@ -57,7 +55,7 @@ def _date_and_clock(columns: list[Cells], order: str | None, whole_hours: bool =
         return dates
     clocks = read_clocks(columns[1])
     if not clocks.good.all():
-        values = read_numbers(columns[1], _EITHER_MARK).values
+        values = read_numbers(columns[1], EITHER_MARK).values
         # Hours, or the part of a day that a spreadsheet keeps.
         counted = ~clocks.good & (values >= 0) & (values <= 24 if whole_hours else values < 1)
         _enter(
@@ -70,7 +68,7 @@ def _gnss_times(first: Cells, second: Cells) -> Times:
     """A date and a time of day, or a GPS week and the seconds into it."""
     times = _date_and_clock([first, second], "ymd")
     if not times.good.all():
-        week, seconds = (read_numbers(cells, _EITHER_MARK).values for cells in (first, second))
+        week, seconds = (read_numbers(cells, EITHER_MARK).values for cells in (first, second))
         counted = (week >= 0) & (week < 10_000) & (seconds >= 0) & (seconds <= 7 * 86_400)
         _enter(
             times, counted, GPS_EPOCH_MS + week[counted] * 7 * DAY_MS + seconds[counted] * 1000, in_utc=False

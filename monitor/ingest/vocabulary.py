@@ -27,11 +27,13 @@ DISPLACEMENT = _words(
     " deplacement deplacements desplazamiento spostamento verschiebung 位移 变形 形变 滑移 开度"
 )
 VALUE = _words(
-    "value values val offset reading readings measurement valor valeur valore wert messwert 值 数值 读数"
+    "value values val offset reading readings measurement measurements valor valeur valore wert messwert"
+    " 值 数值 读数"
 )
 NEUTRAL = _words(
     "avg average mean med median smp sample of the en point target horizontal downslope unit units"
     " raw measured corrected filtered crack width extensometer surface relative net resultant 2d 3d ecef"
+    " prism sensor gauge crackmeter instrument gnss gps"
     " 裂缝 宽度 地表 合 量 水平 测点 监测 观测 点 号 方向 向 坐标 单位"
 )
 RATES = _words(
@@ -53,12 +55,17 @@ DIRECTIONS = (_words("e east 东"), _words("n north 北"), _words("u up h z vert
 GEODETIC = (_words("lon long longitude 经度"), _words("lat latitude 纬度"))
 # Surveyors in many countries call north X, so these do not say which way they point.
 UNNAMED_AXES = _words("x y dx dy δx δy")
+AXES = tuple(
+    frozenset().union(*groups) for groups in zip(OFFSETS, POSITIONS, DIRECTIONS, (*GEODETIC, ()), strict=True)
+)
 
 # Whole headers, without spaces or punctuation.
 TIME_NAMES = _words(
     "time date datetime timestamp dates times ts t epoch dateandtime utc gpst tmstamp datum zeit uhrzeit"
     " zeitstempel fecha hora tiempo heure dateheure ora 时间 日期 日期时间 时刻 时间戳"
 )
+# Beside a date, these are as likely a temperature or a survey's number.
+VAGUE_TIME_NAMES = _words("t epoch")
 TIME_PREFIXES = (
     *("reading", "measurement", "measured", "observation", "obs", "survey", "sample", "monitoring"),
     *("监测", "观测", "采集", "测量", "数据", "记录", "采样"),
@@ -79,11 +86,18 @@ POINT_NAMES = _words(
 # These name the points only if no column has a clearer name.
 VAGUE_POINT_NAMES = _words("id name station stationid site channel device deviceid 编号 名称 设备编号")
 UNIT_NAMES = _words("unit units uom 单位")
-QUANTITY_NAMES = _words("parameter variable quantity measurand 监测项 监测项目 监测类型 参数")
+SLOPE_NAMES = _words("slope slopeid 边坡")
+ZONE_ABBREVIATIONS = _words(
+    "cet cest mez mesz eet eest bst ist cst cdt est edt mst mdt pst pdt hkt jst kst aest aedt nzst"
+)
+ZONE_NAMES = _words("timezone tz 时区")
+QUANTITY_NAMES = _words(
+    "parameter variable quantity measurand component axis 分量 监测项 监测项目 监测类型 参数"
+)
 
 # The first word of a row that sums up or annotates the data.
 SUMMARIES = _words(
     "total totals subtotal grand sum mean average avg median max maximum min minimum std stdev count rows"
-    " records number n range summary note notes source page end chainage initial threshold summe gesamt"
+    " records number range summary note notes source page chainage initial threshold summe gesamt"
     " mittelwert moyenne 合计 总计 小计 平均 最大 最小 备注 说明 注 统计 累计 初始 共"
 )

@@ -26,7 +26,8 @@ def test_only_the_appended_rows_are_read_and_their_lines_are_true(read):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "gb18030"])
 def test_a_file_that_grows_byte_by_byte_gives_each_reading_once_and_whole(read, encoding):
-    content = '"TOA5","上"\r\n"TIMESTAMP","上1"\r\n"TS","cm"\r\n"","Smp"\r\n"2024-06-05",12.5\r\n"2024-06-06",13\r\n'
+    content = '"TOA5","上"\r\n"TIMESTAMP","上1"\r\n"TS","cm"\r\n"","Smp"\r\n'
+    content += '"2024-06-05",12.5\r\n"2024-06-06",13\r\n'
     data, cursor, found = content.encode(encoding), None, []
     for size in range(len(data) + 1):
         result = read(data[:size], points=["上1"], growing=True, cursor=cursor)

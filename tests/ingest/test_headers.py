@@ -245,3 +245,48 @@ def test_rows_under_a_header_of_other_things_are_not_read_as_ours(read):
 def test_stacked_tables_take_their_points_from_their_titles(read):
     content = "".join(f"Point: {name}\ndate,displacement\n{DAY},{name[1]}\n\n" for name in ("G1", "G2"))
     assert read(content).values == {"G1": [1], "G2": [2]}
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "All values in cm\ntime,G1",
+        "North slope (cm)\ntime,G1",
+        "time,G1\nchainage,120\nunit,cm",
+        "time,Prism G1 (cm)",
+    ],
+)
+def test_a_unit_is_found_wherever_the_head_states_it(read, head):
+    assert read(f"{head}\n{DAY},1\n").values == {"G1": [10]}
+
+
+def test_an_unknown_unit_in_a_row_of_units_is_not_millimetres(read):
+    with pytest.raises(UserError, match="'furlong', which is no known length"):
+        read(f"time,G1\nyyyy-mm-dd,furlong\n{DAY},1\n")
+
+
+def test_a_unit_in_a_footer_is_not_overruled_by_the_default(read):
+    content = f"time,G1\n{DAY},1\nAll values in cm\n"
+    with pytest.raises(UserError, match=r'line 3: a note gives the unit as cm.*set unit = "cm"'):
+        read(content)
+    assert read(content, unit="cm").values == {"G1": [10]}
+
+
+def test_a_unit_column_holds_in_a_wide_table_unless_it_names_the_logger(read):
+    assert [read(f"time,G1,unit\n{DAY},1,{unit}\n").values["G1"] for unit in ("m", "CR6")] == [[1000], [1]]
+
+
+def test_rows_of_components_are_not_taken_for_corrections_of_one_value(read):
+    result = read(f"time,point,component,value\n{DAY},G1,E,1\n{DAY},G1,N,2\n")
+    assert (result.values, list(result.refused)) == ({}, [2, 3])
+
+
+def test_an_export_of_several_slopes_gives_only_this_ones_rows(read):
+    content = f"time,slope,point,displacement_mm,flag\n{DAY},south,G1,9,\n{DAY},North,G1,1,\n"
+    assert read(content).values == {"G1": [1]}
+
+
+@pytest.mark.parametrize("header", ["time,G1,time,G2", "time,G1,G2 time,G2"])
+def test_tables_side_by_side_are_not_all_given_the_first_times(read, header):
+    with pytest.raises(UserError, match="several time columns"):
+        read(f"{header}\n{DAY},1,2024-06-09,2\n")

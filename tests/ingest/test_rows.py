@@ -167,3 +167,8 @@ def test_rows_of_other_slopes_are_passed_over(read, settings):
     result = read(f"{LONG}2024-06-05,G7,x\n2024-06-05,G1,1\n", **settings)
     assert (result.values, result.refused) == ({"G1": [1000]}, {})
     assert result.facts["rows of other points or quantities"] == "1"
+
+
+@pytest.mark.parametrize("time", ["n/a", "#N/A", "########", "end of May"])
+def test_a_reading_whose_time_is_lost_is_refused_and_not_taken_for_a_note(read, time):
+    assert list(read(f"time,G1\n2024-06-05,1\n{time},2\n").refused) == [3]

@@ -203,3 +203,12 @@ def test_a_growing_file_passes_a_repeated_hour_row_by_row(read):
 
 def test_a_time_that_the_clocks_skipped_is_refused(read):
     assert "utc_offset_h" in read(table("2024-03-31 01:30", "2024-03-31 02:30"), zone=ZURICH).refused[3]
+
+
+@pytest.mark.parametrize(
+    ("header", "text"), [("time (CET)", "2024-01-05 12:00"), ("time;tz", "2024-01-05 12:00;CET")]
+)
+def test_a_zone_that_the_file_names_must_be_the_one_in_force(read, header, text):
+    with pytest.raises(UserError, match="said to be in CET; set timezone"):
+        read(table(text, header=header), zone="Asia/Shanghai")
+    assert clocks_of(read(table(text, header=header), zone=ZURICH)) == ["11:00"]
