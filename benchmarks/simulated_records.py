@@ -46,7 +46,7 @@ def quiet_record(
     swing_mm: float,
     creep_mm_d: float = 0.0,
 ) -> RawReadings:
-    """No failure: noise, daily and yearly swings, weather, a spike in 300 readings, and gaps of up to a week."""
+    """No failure: noise, daily and yearly swings, weather, a spike in 300 readings, and days of gaps."""
     random = np.random.default_rng(seed)
     days = random.random() + np.arange(0, length_d, interval_d)
     value = creep_mm_d * days + random.normal(0, noise_mm, len(days)) + daily_swing(days, swing_mm, random)

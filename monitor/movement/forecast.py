@@ -10,12 +10,15 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.config.movement import MovementSettings
 from monitor.movement.velocity import Mask, Motion
 from monitor.movement.windows import DOUBT_SIGMAS, Floats, Windows
 
 # The curve has three parameters; two more samples are the least that can contradict it.
 _FEWEST_SAMPLES = 5
 _WINDOW_GROWTH = 1.3
+# At a point that was moving all along the onset is recognised late, so its windows may start before it.
+_BEYOND_ONSET = 1.7
 # The latest behaviour says most about the end, so the shortest windows that fit make the forecast.
 _WINDOWS_USED = 4
 _TRIAL_STEPS = np.linspace(0.0, 1.0, 56)
@@ -47,11 +50,13 @@ class Forecast:
 
 
 def forecast_failure(
-    windows: Windows, row: int, motion: Motion, onset: int, sigmas: float
+    windows: Windows, row: int, motion: Motion, onset: int, settings: MovementSettings
 ) -> Forecast | None:
     """None unless the movement since the onset follows the curve and is not slowing."""
-    count = max(onset + 1, _FEWEST_SAMPLES)
-    if onset < 2 or count > windows.samples[row]:
+    gradual = min(motion.creep, motion.slowest) >= settings.velocity_mm_d.blue
+    count = round((onset + 1) * (_BEYOND_ONSET if gradual else 1))
+    count = min(max(count, _FEWEST_SAMPLES), windows.samples[row])
+    if onset < 2 or count < _FEWEST_SAMPLES:
         return None
     age, travel = windows.age_d[row, :count], windows.travel_mm[row, :count]
     sizes = _window_sizes(count)
@@ -60,8 +65,8 @@ def forecast_failure(
     # How far the readings sag below the line that joins a window's ends: a daily swing sags too.
     bent = ((travel[:, None] - age[:, None] * (travel[sizes - 1] / span)) * within).max(axis=0)
     fits = _Fits(age, travel, windows.weight[row, :count, None] * within)
-    freedom = sizes - 3
-    possible = (bent > windows.wander_mm[row] / 2) & (fits.straight > sigmas**2 + freedom / 2)
+    freedom, significant = sizes - 3, settings.clear_sigmas**2
+    possible = (bent > windows.wander_mm[row] / 2) & (fits.straight > significant + freedom / 2)
     if not possible.any():
         return None
 
@@ -71,9 +76,13 @@ def forecast_failure(
     misfits = fits.with_shapes(logs)
     days, misfit = _minimum(trials, misfits)
     noise_allows = freedom + DOUBT_SIGMAS * np.sqrt(2 * freedom)
+    kinked = fits.with_kinks()
+    # Steady creep and one step at the newest reading bend a window too.
+    no_step = (kinked[0] > noise_allows + significant) | (kinked[0] > misfit + DOUBT_SIGMAS**2)
     fitting = np.flatnonzero(
         possible
-        & (fits.straight - misfit > sigmas**2)
+        & no_step
+        & (fits.straight - misfit > significant)
         & (misfit < noise_allows + _UNEXPLAINED_SHARE * fits.straight)
         & (days < _FURTHEST_REACH * span)
         & _keeps_pace(windows, row, motion, sizes, days)
@@ -91,7 +100,7 @@ def forecast_failure(
         other_days, other_misfit = _minimum(trials, fits.with_shapes(powers))
         plausible += other_days[used][(other_misfit <= allowed)[used]].tolist()
     plausible += [best / _LEAST_SPREAD, best * _LEAST_SPREAD]
-    curved = fitting[(fits.with_best_kink() - misfit)[fitting] > _INTERVAL_CHI_SQUARE]
+    curved = fitting[(kinked.min(axis=0) - misfit)[fitting] > _INTERVAL_CHI_SQUARE]
     return Forecast(best, min(plausible), max(plausible), int(sizes[curved].max(initial=0)))
 
 
@@ -139,8 +148,8 @@ class _Fits:
         """Of a constant plus a multiple of one shape, for each row of `shapes`."""
         return np.asarray(self._constant - (shapes @ self._weighted_travel) ** 2 / self._spread(shapes))
 
-    def with_best_kink(self) -> Floats:
-        """Of two straight lines that meet: a slope that changed its rate once, or made one step."""
+    def with_kinks(self) -> Floats:
+        """Of two straight lines, for each place where they might meet. The first row is a last step alone."""
         samples = np.arange(len(self._age))
         kinks = np.interp(_KINK_PLACES[samples[-1] > _KINK_PLACES], samples, self._age)
         shapes = np.minimum(self._age, kinks[:, None])
@@ -150,7 +159,7 @@ class _Fits:
         # A kink at or before a window's start is just its straight line.
         own_spread[own_spread < 1e-9 * spread] = np.inf
         gain = (shapes @ self._weighted_travel - self._velocity * along_age) ** 2 / own_spread
-        return np.asarray(self.straight - gain.max(axis=0))
+        return np.asarray(self.straight - gain)
 
     def _spread(self, shapes: Floats) -> Floats:
         return np.asarray(shapes**2 @ self._weights - (shapes @ self._weights) ** 2 / self._total)

@@ -85,7 +85,7 @@ def _measure(
         speeding_up = motion.quickening and motion.continuing and motion.velocity >= least_velocity
         if onset and speeding_up and forecasts_left[name in stale]:
             forecasts_left[name in stale] -= 1
-            forecast = forecast_failure(windows, row, motion, onset, settings.clear_sigmas)
+            forecast = forecast_failure(windows, row, motion, onset, settings)
         onset_ms = int(point.track[0, onset]) if onset else None
         interval_d = (point.interval_ms or 0) / DAY_MS
         measured[name] = Figures(name, motion, point.last_ms, interval_d, onset_ms, forecast)

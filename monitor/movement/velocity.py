@@ -117,7 +117,7 @@ def _choose_windows(windows: Windows, sigmas: Floats, clear_sigmas: float) -> tu
 
 def _first(mask: Mask) -> NDArray[np.intp]:
     """The first true column of each row, or the number of columns."""
-    return np.where(mask.any(axis=1), mask.argmax(axis=1), mask.shape[1])
+    return np.asarray(np.where(mask.any(axis=1), mask.argmax(axis=1), mask.shape[1]))
 
 
 def _steps(

@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.conditioning.instrument import REFERENCED
 from monitor.conditioning.neighbours import Waiting, confirm_by_neighbours
+from monitor.conditioning.reference import LONGEST_WAIT_MS
 from monitor.series.days import summarise_days
 from monitor.series.flags import Flag
 from monitor.series.records import Readings
@@ -57,7 +59,7 @@ class PointHistory:
         self._time_ms = readings["time_ms"][good]
         self._known_ms = readings["known_ms"][good]
         self._bridge_mm = readings["bridge_mm"][good]
-        self._shift_mm = readings["shift_mm"][good]
+        self._shift_mm, self._basis = readings["shift_mm"][good], readings["basis"][good]
         value_mm = readings["displacement_mm"][good] + self._bridge_mm
         self._singles: Track = np.array([self._time_ms, value_mm, np.ones(len(value_mm))])
         self._departures_mm = departures(self._time_ms, value_mm)
@@ -103,6 +105,10 @@ class PointHistory:
         if latest < 0 or self._waited_until_ms[latest] <= at_ms:
             return None
         last = int(self._known_ms.searchsorted(at_ms, "right")) - 1
+        # Until its reference has had time to report, a reading may be waiting for that and be no jump.
+        pairing_ms = min((self._waited_ms[latest] - self._time_ms[last]) // 2, LONGEST_WAIT_MS)
+        if self._basis[last] & REFERENCED and at_ms < self._waited_ms[latest] + pairing_ms:
+            return None
         # The waiting reading's own bridge depends on what follows it, so the last usable one's stands in.
         jump_mm = float(self._waited_mm[latest] + self._bridge_mm[last] - self._singles[1, last])
         # Two instruments that come back from the same fault must not confirm each other as movement.
@@ -157,7 +163,7 @@ def _with_jump(view: PointView, jump: Waiting) -> PointView:
         view,
         last_ms=jump.time_ms,
         last_mm=value_mm,
-        interval_ms=jump.interval_ms,
+        interval_ms=int(jump.interval_ms),
         waiting_jump_mm=None,
-        track=np.concatenate(([[jump.time_ms], [value_mm], [1.0]], view.track), axis=1),
+        track=np.column_stack((np.array([jump.time_ms, value_mm, 1.0]), view.track)),
     )

@@ -43,9 +43,16 @@ def fukuzono(onset, failure, scale=100):
     return lambda days: -scale * np.log(np.minimum((failure - days) / (failure - onset), 1))
 
 
-def conditioned(raw, noise=1.0):
+def conditioned(raw, noise=1.0, reference=None):
     setting = Setting(ZoneInfo("UTC"), None, None)
-    return condition(raw, Point(id="P", noise_mm=noise), setting, np.empty(0, CONDITIONED), baseline=None)
+    return condition(
+        raw,
+        Point(id="P", noise_mm=noise),
+        setting,
+        np.empty(0, CONDITIONED),
+        baseline=None,
+        reference=reference,
+    )
 
 
 class Site:

@@ -85,6 +85,10 @@ def test_an_earlier_surge_does_not_hide_a_collapse():
     assert Site(record(shape, 69.5)).assess().failure_ms == pytest.approx(at(70), abs=DAY_MS / 4)
 
 
+def test_a_record_that_starts_within_the_acceleration_is_red_before_the_failure():
+    assert Site(record(fukuzono(0, 30.3, scale=150), 29, 1)).assess().level is Level.RED
+
+
 def test_a_step_the_day_before_does_not_hide_a_collapse():
     site = Site(record(lambda days: step(80, 10)(days) + fukuzono(11, 11.5, 40)(days), 11.48, HOUR / 6))
     assert site.assess().level is Level.RED

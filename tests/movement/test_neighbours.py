@@ -13,6 +13,15 @@ def test_points_that_jump_together_confirm_each_other_at_once():
     assert slope(step(1000, 10), step(800, 10), still, until=10).assess().level is Level.RED
 
 
+@pytest.mark.parametrize("size", [12, 20, 30])
+def test_a_shared_small_step_on_a_creeping_slope_is_no_forecast(size):
+    def shape(days):
+        return 30 * days + step(size, 10)(days)
+
+    site = Site(*(record(shape, 10.05, HOUR / 6, seed=seed) for seed in range(3)))
+    assert {movement.failure_ms for movement in site.since(10)} == {None}
+
+
 def test_one_step_at_one_point_counts_one_level_lower():
     movement = slope(step(1000, 10), still, still, until=10 + HOUR).assess()
     assert (movement.level, movement.holding_level) == (Level.ORANGE, Level.RED)

@@ -12,7 +12,7 @@ from monitor.series.days import DAYS, summarise_days
 from monitor.series.flags import Flag
 from monitor.series.history import OLDER_DAYS, RECENT_DAYS, RECENT_READINGS, PointHistory, SlopeHistory
 from monitor.series.records import scalar_readings
-from monitor.times import DAY_MS, HOUR_MS
+from monitor.times import DAY_MS, HOUR_MS, MINUTE_MS
 from tests.movement.slopes import HOUR, Site, at, conditioned, record, steady, step, still
 
 NO_DAYS = np.empty(0, DAYS)
@@ -65,6 +65,24 @@ def test_the_view_is_the_same_from_the_whole_record_from_its_past_and_from_summa
         for source in (whole, past):
             daemon = {name: as_the_daemon_loads(own, at_ms, spare_days) for name, own in source.items()}
             assert outcome(SlopeHistory(daemon), at_ms) == outcome(backtest, at_ms)
+
+
+def test_a_reading_that_waits_for_its_reference_is_no_jump():
+    reference = record(still, 3, seed=9)
+    reference["time_ms"] += 25 * MINUTE_MS
+    raw = {name: record(steady(100), 3, seed=seed) for seed, name in enumerate("AB")}
+
+    def history(until_ms):
+        stable = conditioned(reference[reference["time_ms"] <= until_ms])
+        past = {
+            name: conditioned(own[own["time_ms"] <= until_ms], reference=stable) for name, own in raw.items()
+        }
+        return SlopeHistory({name: PointHistory(own, NO_DAYS) for name, own in past.items()})
+
+    for at_ms in range(at(2), at(2.1), 5 * MINUTE_MS):
+        assert outcome(history(at_ms), at_ms) == outcome(history(at(4)), at_ms)
+    point = history(at(4)).view(at(2)).points["A"]
+    assert (point.last_ms, point.waiting_jump_mm) == (at(2 - HOUR), None)
 
 
 @pytest.mark.parametrize(("every", "until"), [(1 / 86400, 5), (HOUR / 6, 400), (1, 4000)])
