@@ -18,7 +18,7 @@ from monitor.intake.choosing import file_label
 from monitor.intake.refreshing import lock_current_points, refresh_slope, refresh_step
 from monitor.replaying import accepted_until
 from monitor.series.flags import Flag
-from monitor.series.merging import Additions
+from monitor.series.merging import Additions, among
 from monitor.series.records import NEVER_MS, flags_in_force
 from monitor.store.database import Store
 from monitor.store.files import FileRow, add_refusals, save_file
@@ -169,5 +169,5 @@ def _count_flagged(db: Connection, slope: Slope, added_ms: dict[str, list[Any]])
         for times_ms in batches:
             flagged = flagged_between(db, rows[point].id, int(times_ms[0]), int(times_ms[-1]))
             in_force = flags_in_force(flagged, accepted_ms.get(point, -NEVER_MS)) != Flag.GOOD
-            count += int(np.isin(flagged["time_ms"][in_force], times_ms).sum())
+            count += int(among(flagged["time_ms"][in_force], times_ms).sum())
     return count

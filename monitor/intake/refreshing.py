@@ -21,7 +21,7 @@ from monitor.digests import digest
 from monitor.errors import UserError
 from monitor.series.flags import Flag
 from monitor.series.merging import in_force
-from monitor.series.records import CONDITIONED, NEVER_MS, Frame, RawReadings, Readings
+from monitor.series.records import NEVER_MS, Frame, RawReadings, Readings
 from monitor.stopping import check_for_stop
 from monitor.store.database import Store
 from monitor.store.point_days import day_of, read_back, readings_between, save_days
@@ -181,8 +181,8 @@ def _split(readings: Readings, changed_ms: int) -> tuple[Readings, int]:
 
 
 def _digests(slope: Slope, zone: ZoneInfo) -> dict[str, str]:
-    # A new release may judge readings differently, or pack them differently.
-    common = digest(__version__, str(CONDITIONED), zone.key, slope.azimuth_deg, slope.dip_deg)
+    # A new release may judge readings differently.
+    common = digest(__version__, zone.key, slope.azimuth_deg, slope.dip_deg)
     return {
         point.id: digest(common, point.model_dump_json(exclude=_NO_BEARING_ON_CONDITIONING))
         for point in slope.points

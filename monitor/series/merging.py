@@ -43,6 +43,11 @@ def in_force(revisions: RawReadings) -> RawReadings:
     return revisions[np.append(~superseded, True)] if superseded.any() else revisions
 
 
+def among(times_ms: NDArray[np.int64], sorted_ms: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """`np.isin`, without its cost of sorting what is sorted already."""
+    return np.searchsorted(sorted_ms, times_ms, "right") > np.searchsorted(sorted_ms, times_ms)
+
+
 def _withdrawn_ms(
     stored: RawReadings, incoming: RawReadings, authored_ms: Sequence[int]
 ) -> NDArray[np.int64]:
@@ -58,9 +63,10 @@ def _is_repeat(readings: RawReadings) -> NDArray[np.bool_]:
     # To a nanometre, since the same length written in metres and in millimetres can differ in its last bit.
     numbers = [np.nan_to_num(readings[axis], nan=1e300, posinf=1e300, neginf=1e300) for axis in "xyz"]
     value = [readings["time_ms"], readings["frame"], *(np.rint(axis * 1e6) for axis in numbers)]
-    # A clock that has stepped back must not quarantine what was stored as good.
-    now_in_future = _seen_before(value) & (readings["flag"] == Flag.FUTURE)
-    repeat: NDArray[np.bool_] = _seen_before([*value, readings["flag"]]) | now_in_future
+    repeat = _seen_before([*value, readings["flag"]])
+    if (in_future := readings["flag"] == Flag.FUTURE).any():
+        # A clock that has stepped back must not quarantine what was stored as good.
+        repeat |= _seen_before(value) & in_future
     return repeat
 
 

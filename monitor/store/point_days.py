@@ -1,6 +1,5 @@
 """Conditioned readings, packed by point and UTC day, with each day's summary."""
 
-import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import groupby
@@ -13,7 +12,8 @@ from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, selec
 
 from monitor.series.days import DAYS, day_starts, summarise_days
 from monitor.series.flags import Flag
-from monitor.series.records import CONDITIONED, NEVER_MS, Readings
+from monitor.series.records import NEVER_MS, Readings
+from monitor.store.packing import pack, unpack
 from monitor.store.schema import upsert
 from monitor.store.tables import point_days
 from monitor.times import DAY_MS
@@ -45,7 +45,7 @@ def readings_between(
 ) -> Readings:
     """Both ends count."""
     query = select(point_days.c.readings).where(_BETWEEN).order_by(_day)
-    readings = _unpack(db.scalars(query, _span(point_id, since_ms, until_ms)))
+    readings = unpack(db.scalars(query, _span(point_id, since_ms, until_ms)))
     within: Readings = readings[(readings["time_ms"] >= since_ms) & (readings["time_ms"] <= until_ms)]
     return within
 
@@ -53,8 +53,8 @@ def readings_between(
 def flagged_between(db: Connection, point_id: int, since_ms: int, until_ms: int) -> Readings:
     """The flagged readings of the days that the period touches."""
     query = select(point_days.c.readings).where(_BETWEEN, point_days.c.good < point_days.c.total)
-    days = (_unpack([blob]) for blob in db.scalars(query, _span(point_id, since_ms, until_ms)))
-    return np.concatenate([_unpack([]), *(day[day["flag"] != Flag.GOOD] for day in days)])
+    days = (unpack([blob]) for blob in db.scalars(query, _span(point_id, since_ms, until_ms)))
+    return np.concatenate([unpack([]), *(day[day["flag"] != Flag.GOOD] for day in days)])
 
 
 def summaries_between(
@@ -62,7 +62,7 @@ def summaries_between(
 ) -> NDArray[Any]:
     """The `DAYS` summaries of the days that the period touches."""
     query = select(*_SUMMARY).where(_BETWEEN, point_days.c.good > 0).order_by(_day)
-    return np.fromiter(map(tuple, db.execute(query, _span(point_id, since_ms, until_ms))), DAYS)
+    return np.fromiter(map(tuple, db.execute(query, _span(point_id, since_ms, until_ms)).all()), DAYS)
 
 
 def day_totals(
@@ -89,7 +89,7 @@ def read_back(
     wanted = dict(from_day)
     while wanted:
         for point_id, rows in _latest(db, wanted, kind, days, packed=True):
-            found[point_id] = _unpack(row[2] for row in rows)
+            found[point_id] = unpack(row[2] for row in rows)
             if len(rows) < days or enough(point_id, found[point_id]):
                 del wanted[point_id]
         days *= 4
@@ -144,6 +144,7 @@ def _rows(point_id: int, readings: Readings) -> Iterator[dict[str, Any]]:
     kinds = np.add.reduceat(np.array([measured, measured & (flag != Flag.STUCK)], np.int64), starts, axis=1)
     summaries = {summary[0]: summary[1:] for summary in summarise_days(readings).tolist()}
     bounds = [*starts.tolist(), len(readings)]
+    blobs = pack(readings, bounds)
     for index, (number, (measured_count, live)) in enumerate(
         zip(day[starts].tolist(), kinds.T.tolist(), strict=True)
     ):
@@ -159,15 +160,5 @@ def _rows(point_id: int, readings: Readings) -> Iterator[dict[str, Any]]:
             "slip_mm": slip_mm,
             "low_mm": low_mm,
             "high_mm": high_mm,
-            "readings": _pack(readings[bounds[index] : bounds[index + 1]]),
+            "readings": next(blobs),
         }
-
-
-def _pack(readings: Readings) -> bytes:
-    # A small hash table, since setting up the usual one takes longer than packing a day.
-    packer = zlib.compressobj(level=1, wbits=10, memLevel=3)
-    return packer.compress(readings.tobytes()) + packer.flush()
-
-
-def _unpack(blobs: Iterable[bytes]) -> Readings:
-    return np.frombuffer(b"".join(map(zlib.decompress, blobs)), CONDITIONED)

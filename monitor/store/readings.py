@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, bindparam, func, insert, select
+from sqlalchemy import Connection, Result, bindparam, func, insert, select
 
 from monitor.series.flags import Flag
-from monitor.series.merging import Additions, additions, in_force
+from monitor.series.merging import Additions, additions, among, in_force
 from monitor.series.records import NEVER_MS, RAW, RawReadings
 from monitor.store.bulk import insert_readings
 from monitor.store.schema import storable
@@ -149,11 +149,11 @@ def _stored_at(db: Connection, row: PointRow, incoming: RawReadings) -> RawReadi
         return found[0]
     if len(times) <= _FEW_TIMES:
         return _array(db.execute(_AT_TIMES, {"point_id": row.id, "times": times.tolist()}))
-    times = np.unique(times)
+    times = np.sort(times)
     since_ms: int | None = int(times[0])
     while since_ms is not None and since_ms <= times[-1]:
         page, since_ms = raw_page(db, row.id, int(times[np.searchsorted(times, since_ms)]), int(times[-1]))
-        found.append(page[np.isin(page["time_ms"], times)])
+        found.append(page[among(page["time_ms"], times)])
     return np.concatenate(found)
 
 
@@ -173,6 +173,6 @@ def _authored_ms(db: Connection, point_id: int, stored: RawReadings, file: str) 
     return [time_ms for time_ms, author in last_author.items() if author == file]
 
 
-def _array(rows: Iterable[Any]) -> RawReadings:
+def _array(rows: Result[Any]) -> RawReadings:
     # numpy reads None as NaN.
-    return np.fromiter(map(tuple, rows), RAW)
+    return np.fromiter(map(tuple, rows.all()), RAW)
