@@ -76,7 +76,7 @@ def _spanning(lines: list[str], start: int, delimiter: str) -> Record:
 
 def regular_columns(data: bytes, delimiter: str, width: int) -> Callable[[int], Cells] | None:
     """Columns of lines that all have `width` cells, with quotes only around whole cells; otherwise None."""
-    if delimiter in (" ", RTKLIB) or b"\0" in data:
+    if b"\0" in data:
         return None
     text = np.frombuffer(data + bytes(limits.CELL_BYTES), np.uint8)
     breaks = text == _NEWLINE

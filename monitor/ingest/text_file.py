@@ -1,36 +1,21 @@
 """A delimited text file, read in runs of whole lines from any line's start."""
 
 import os
-from collections.abc import Callable, Iterator
-from functools import cache
-from typing import BinaryIO, NamedTuple
+from collections.abc import Iterator
+from typing import BinaryIO
 
 import numpy as np
 
 from monitor.ingest import limits, rtklib
-from monitor.ingest.cells import Cells, Indexes, Integers, clean, to_cells
+from monitor.ingest.cells import clean
 from monitor.ingest.decoding import guess_encoding, marked_encoding, refuse_if_not_text
-from monitor.ingest.splitting import QUOTED_LINES, Record, records, regular_columns, split_line
-from monitor.ingest.table import PLAIN, RTKLIB, TOA5, Block, FileFault, Job, Place, Row, Table
+from monitor.ingest.splitting import QUOTED_LINES, Record, records
+from monitor.ingest.table import PLAIN, RTKLIB, Block, FileFault, Job, Place, Row, Table
+from monitor.ingest.text_blocks import Lines, careful_block, quick_block
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _START_BYTES = 4096
 _HEAD_BYTES = 16_384
-
-
-class _Lines(NamedTuple):
-    # UTF-8, each line ending in a line feed.
-    data: bytes
-    # Where each line starts, and where the last one ends.
-    offsets: Integers
-    first: int
-
-    def place(self, index: int) -> Place:
-        return Place(int(self.offsets[index]), self.first + index)
-
-    def texts(self) -> list[str]:
-        # A power cut leaves a run of zeros where a row should have been.
-        return [line.lstrip("\0") for line in self.data.decode().split("\n")[:-1]]
 
 
 class TextFile:
@@ -59,7 +44,7 @@ class TextFile:
         self._handle.seek(offset)
         return self._handle.read(max(0, min(count, self.size - offset)))
 
-    def _lines(self, place: Place, most_bytes: int, most_lines: int) -> _Lines | None:
+    def _lines(self, place: Place, most_bytes: int, most_lines: int) -> Lines | None:
         raw = self.read(place.offset, most_bytes)
         unit = len(self._newline)
         characters = np.frombuffer(raw, f"<u{unit}", len(raw) // unit)
@@ -74,7 +59,7 @@ class TextFile:
         if not len(ends):
             return None
         offsets = place.offset + np.concatenate(([0], ends))
-        return _Lines(self._to_utf8(raw[: ends[-1]], closed=ends[-1] == last), offsets, place.line)
+        return Lines(self._to_utf8(raw[: ends[-1]], closed=ends[-1] == last), offsets, place.line)
 
     def _to_utf8(self, raw: bytes, closed: bool) -> bytes:
         if self.encoding is None and not raw.isascii():
@@ -118,12 +103,8 @@ class TextFile:
         lines = self._lines(place, limits.BATCH_BYTES, count)
         if lines is None:
             return None
-        column = regular_columns(lines.data, table.delimiter, table.width)
-        return (
-            self._careful_block(lines, table, stop_line) if column is None else _regular(lines, table, column)
-        )
-
-    def _careful_block(self, lines: _Lines, table: Table, stop_line: int | None) -> Block | None:
+        if block := quick_block(lines, table, self.open_line):
+            return block
         found = list(records(lines.texts(), table.delimiter))
         if stop_line is None and table.kind == PLAIN and (lines.offsets[-1] < self.size or self._growing):
             # The rest of a quoted cell may be in the lines that are still to come.
@@ -131,62 +112,9 @@ class TextFile:
             if lines.offsets[-1] == self.size:
                 recent = recent[-1:]
             found = found[: next((index for index in recent if found[index].unclosed_quote), len(found))]
-        if not found:
-            return None
-        rows = [record.cells for record in found]
-        faults = {
-            index: fault
-            for index, record in enumerate(found)
-            if (record.unclosed_quote or len(record.cells) != table.width)
-            and (fault := _fault(record, table, lines.place(record.start) == self.open_line))
-        }
-
-        @cache
-        def column(index: int) -> Cells:
-            return to_cells([cells[index] if index < len(cells) else "" for cells in rows])
-
-        return Block(
-            lines.first + np.array([record.start for record in found], np.int64),
-            column,
-            column,
-            lambda index: list(map(clean, rows[index])),
-            lambda index: lines.place(found[index].start),
-            lines.place(found[-1].stop),
-            faults,
-        )
+        return careful_block(lines, found, table, self.open_line) if found else None
 
 
-def _head_row(record: Record, lines: _Lines) -> Row:
+def _head_row(record: Record, lines: Lines) -> Row:
     cells = [clean(cell[: limits.HEADER_CHARACTERS]) for cell in record.cells]
     return Row(lines.first + record.start, cells, lines.place(record.stop))
-
-
-def _regular(lines: _Lines, table: Table, column: Callable[[int], Cells]) -> Block:
-    count = len(lines.offsets) - 1
-    column = cache(column)
-
-    @cache
-    def breaks() -> Indexes:
-        return np.flatnonzero(np.frombuffer(b"\n" + lines.data, np.uint8) == ord("\n"))
-
-    def row(index: int) -> list[str]:
-        text = lines.data[breaks()[index] : breaks()[index + 1] - 1].decode()
-        return list(map(clean, split_line(text, table.delimiter) or []))
-
-    return Block(lines.first + np.arange(count), column, column, row, lines.place, lines.place(count))
-
-
-def _fault(record: Record, table: Table, cut_off: bool) -> str | None:
-    if record.unclosed_quote:
-        return "a quote is not closed"
-    count = len(record.cells)
-    if count > table.width and not any(map(clean, record.cells[table.width :])):
-        return None
-    # Spreadsheets leave out the empty cells at the end of a row; loggers never do.
-    named = max((index for index, name in enumerate(table.names, 1) if name), default=0)
-    strict = cut_off or table.kind in (TOA5, RTKLIB) or table.delimiter == " "
-    needed = named if strict else 0 if table.point_column is None else max(table.value_columns, default=0) + 1
-    if needed <= count < table.width:
-        return None
-    hint = "; a decimal comma needs quotes here" if count > table.width and table.delimiter == "," else ""
-    return f"has {count} fields where the header has {table.width}{hint}"
