@@ -100,7 +100,8 @@ def _open(page: Page, address: str, drawn: str) -> float:
     """From the start of navigation until the frame after the element appears."""
     page.goto(address, wait_until="commit")
     waiting = """(drawn) => new Promise((resolve) => {
-        const look = () => requestAnimationFrame(document.querySelector(drawn) ? () => resolve(performance.now()) : look);
+        const done = () => resolve(performance.now());
+        const look = () => requestAnimationFrame(document.querySelector(drawn) ? done : look);
         look();
     })"""
     return float(page.evaluate(waiting, drawn)) / 1000

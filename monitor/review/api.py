@@ -35,7 +35,9 @@ _TYPES: dict[str, Any] = {each.name: each.type for each in fields(Assessment)} |
 }
 _ROW: dict[str, Any] = {name: (_TYPES[name], ...) for name in FIELDS}
 AssessmentRow: Any = create_model("Assessment", **_ROW)
-StatusRow: Any = create_model("Status", **_ROW | {"time": (datetime | None, ...), "current": (bool, ...)})
+StatusRow: Any = create_model(
+    "Status", __base__=AssessmentRow, time=(datetime | None, ...), current=(bool, ...)
+)
 
 
 class Reading(BaseModel):

@@ -1,7 +1,7 @@
 """The panel of each point's displacement, with its flagged readings."""
 
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import cycle, groupby
 
 import numpy as np
 
@@ -26,8 +26,10 @@ from monitor.times import DAY_MS
 
 # For the whole panel, however many points share it.
 _MOST_STRETCHES = 4000
-_MOST_MARKS = 600
+_MOST_MARKS = 300
 _MOST_UNPACKED = 200_000
+# Day summaries are coarse over a short period, so they stand in there only for a fast logger.
+_MOST_UNPACKED_IF_SHORT = 2_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,13 +94,14 @@ def _pieces(
     width_ms = (until_ms - since_ms) // most + 1
     first_day, last_day = since_ms // DAY_MS + 1, until_ms // DAY_MS - 1
     long = last_day - first_day >= FEWEST_SUMMARISED_DAYS
-    if not long or not has_more_readings(db, point_id, first_day, last_day, _MOST_UNPACKED // points):
+    limit = _MOST_UNPACKED if long else _MOST_UNPACKED_IF_SHORT
+    if not has_more_readings(db, point_id, first_day, last_day, limit // points):
         return [_from_readings(db, point_id, since_ms, until_ms, most, marks)], width_ms
-    width_days = width_ms // DAY_MS + 1
+    width_days, in_a_day = width_ms // DAY_MS + 1, min(DAY_MS // width_ms + 2, most)
     return [
-        _from_readings(db, point_id, since_ms, first_day * DAY_MS - 1, 2, 2),
-        _from_days(db, point_id, first_day, last_day, width_days),
-        _from_readings(db, point_id, (last_day + 1) * DAY_MS, until_ms, 2, 2),
+        _from_readings(db, point_id, since_ms, first_day * DAY_MS - 1, in_a_day, 2),
+        _from_days(db, point_id, first_day, last_day, width_days, marks),
+        _from_readings(db, point_id, (last_day + 1) * DAY_MS, until_ms, in_a_day, 2),
     ], width_days * DAY_MS
 
 
@@ -120,13 +123,18 @@ def _from_readings(
     return _Piece(time_ms[good].astype(np.float64), value_mm[good], flagged)
 
 
-def _from_days(db: Connection, point_id: int, first_day: int, last_day: int, width_days: int) -> _Piece:
+def _from_days(
+    db: Connection, point_id: int, first_day: int, last_day: int, width_days: int, marks: int
+) -> _Piece:
     runs = day_runs(db, point_id, first_day, last_day, width_days)
-    flagged = [
-        _Flagged((day + 0.5) * DAY_MS, np.nan, f"{count:.0f} flagged within {width_days} d; zoom in to see")
-        for day, count in runs[["day", "flagged"]].tolist()
-        if count
-    ]
+    flagged = []
+    for _, group in groupby(
+        runs[runs["flagged"] > 0][["day", "flagged"]].tolist(),
+        lambda run: (run[0] - first_day) * marks // (last_day + 1 - first_day),
+    ):
+        days, counts = zip(*group, strict=True)
+        note = f"{sum(counts):.0f} flagged within {days[-1] - days[0] + width_days:.0f} d; zoom in to see"
+        flagged.append(_Flagged((days[0] + 0.5) * DAY_MS, np.nan, note))
     runs = runs[~np.isnan(runs["low_mm"])]
     return _Piece(
         interleave(runs["first_ms"], runs["last_ms"]), zigzag(runs["low_mm"], runs["high_mm"]), flagged

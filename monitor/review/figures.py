@@ -11,11 +11,11 @@ import matplotlib
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from monitor.review.charts import INK, Chart, Panel
-from monitor.times import DAY_MS, from_ms
+from monitor.times import DAY_MS
 
 _MUTED = "#55606e"
 _WIDTH_INCHES = 7.4
@@ -61,8 +61,9 @@ def chart_svg(chart: Chart, zone: tzinfo | None) -> Markup:
         axes.set(xlim=convert(chart.x_range), ylim=panel.y_range)
         axes.tick_params(labelsize=7, length=0, colors=_MUTED, labelbottom=panel is chart.panels[-1])
         if zone:
-            locator = AutoDateLocator(tz=zone, minticks=4, maxticks=10)
-            axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, tz=zone))
+            locator = AutoDateLocator(tz=zone, minticks=4, maxticks=10)  # type: ignore[no-untyped-call]
+            formatter = ConciseDateFormatter(locator, tz=zone)  # type: ignore[no-untyped-call]
+            axes.xaxis.set(major_locator=locator, major_formatter=formatter)
             axes.xaxis.get_offset_text().set(fontsize=7, color=_MUTED)
     axes.set_xlabel(f"Time in {zone}" if zone else "Chainage from the rear (m)", fontsize=7.5, color=_MUTED)
     return _svg(figure)
@@ -147,7 +148,8 @@ def _as_floats(values: Any) -> Any:
 
 
 def _as_dates(times_ms: Any) -> Any:
-    return _as_floats(times_ms) / DAY_MS + date2num(from_ms(0))
+    """matplotlib counts days from 1970."""
+    return _as_floats(times_ms) / DAY_MS
 
 
 def _svg(figure: Figure) -> Markup:

@@ -49,7 +49,6 @@ class History:
     # The times that the slider can stop at.
     moments_ms: list[int]
     assessments: int
-    worst_level: str | None
 
 
 class _Figures:
@@ -102,6 +101,14 @@ def covered(db: Connection, slope: Slope, period: Period) -> tuple[int, int] | N
     return (since_ms, until_ms) if since_ms <= until_ms else None
 
 
+def highest_level(db: Connection, slope: Slope, period: Period) -> Level | None:
+    if not (span := assessed_span(db, slope.id, period.history)):
+        return None
+    since_ms, until_ms = to_ms(period.since or span[0]), to_ms(period.until or span[1])
+    levels = stretches(db, slope.id, period.history, since_ms, until_ms, 1)["worst_level"]
+    return Level(levels.max()) if len(levels) else None
+
+
 def slope_history(db: Connection, slope: Slope, period: Period) -> History | None:
     """None where nothing is on record."""
     if not (span := covered(db, slope, period)):
@@ -129,8 +136,7 @@ def slope_history(db: Connection, slope: Slope, period: Period) -> History | Non
     ahead_ms = min(max([0, *(each.end - until_ms for each in window)]), _FARTHEST_AHEAD * length_ms)
     x_range = until_ms - length_ms, until_ms + ahead_ms + 0.01 * length_ms
     moments_ms = np.union1d(found["first_ms"][:1], found["last_ms"]).tolist()
-    worst = Level(found["worst_level"].max()).label if len(found) else None
-    return History(Chart(x_range, panels), span, moments_ms, int(found["total"].sum()), worst)
+    return History(Chart(x_range, panels), span, moments_ms, int(found["total"].sum()))
 
 
 def _levels(figures: _Figures) -> Panel:
@@ -141,7 +147,7 @@ def _levels(figures: _Figures) -> Panel:
     for piece, kinds in zip(
         np.split(found, gaps), np.split(np.where(unknown, -1, found["worst_level"]), gaps), strict=True
     ):
-        starts = day_starts(kinds) if len(piece) else []
+        starts = day_starts(kinds)[: len(piece)]
         edges = [*piece["first_ms"][starts].tolist(), *piece["last_ms"][-1:].tolist()]
         for kind, (start, end) in zip(kinds[starts].tolist(), pairwise(edges), strict=True):
             name = "unknown" if kind < 0 else Level(kind).label
@@ -192,7 +198,7 @@ def _inverse_velocity(figures: _Figures, velocity: Values, window: list[Span]) -
     inverse = 1 / np.where(velocity > slowest, velocity, np.nan)
     lines = figures.line("inverse velocity", inverse)
     title, caption = "Inverse velocity (d/mm)", "shaded: the last failure window" if window else None
-    note = None if lines else "No downslope movement in this period"
+    note = None if lines else "No downslope velocity in this period"
     return Panel(
         "inverse_velocity_d_mm",
         title,

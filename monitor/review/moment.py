@@ -34,12 +34,17 @@ class Moment:
     profile: Chart | None = None
 
 
-def moment_at(db: Connection, slope_id: str, at: datetime | None, history: int) -> Moment | None:
-    """Of the last assessment up to `at`, drawn with the parameters that it was made with."""
+def last_assessment(
+    db: Connection, slope_id: str, at: datetime | None, history: int
+) -> StoredAssessment | None:
     # The daemon's latest is not the one dated last if the clock has stepped back. A back-test has no latest.
     latest = latest_assessments(db, slope_id).get(slope_id) if at is None and history == ORIGINAL else None
-    stored = latest or assessment_at(db, slope_id, at or _END_OF_TIME, history)
-    if stored is None:
+    return latest or assessment_at(db, slope_id, at or _END_OF_TIME, history)
+
+
+def moment_at(db: Connection, slope_id: str, at: datetime | None, history: int) -> Moment | None:
+    """Of the last assessment up to `at`, drawn with the parameters that it was made with."""
+    if (stored := last_assessment(db, slope_id, at, history)) is None:
         return None
     parameters = parameter_set(db, stored.parameter_set)
     try:
@@ -59,6 +64,14 @@ def parameter_tables(parameters: dict[str, Any]) -> dict[str, dict[str, str]]:
         "slope": {key: value for key, value in parameters.items() if not isinstance(value, dict | list)}
     }
     tables |= {key: value for key, value in parameters.items() if isinstance(value, dict)}
+    if not parameters.get("slip_zone"):
+        # Defaults that nothing uses would only hide the settings that count.
+        unused = (
+            "fit",
+            "uncertainty",
+            *(() if parameters.get("block") or parameters.get("rock") else ("thresholds",)),
+        )
+        tables = {name: table for name, table in tables.items() if name not in unused}
     texts = {name: dict(_settings(table)) for name, table in tables.items()}
     texts["points"] = {point["id"]: _text(point | {"id": None}) for point in parameters["points"]}
     return {name: table for name, table in texts.items() if table}

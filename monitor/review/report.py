@@ -8,13 +8,14 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from alerts.levels import Level
 from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.errors import UserError
 from monitor.review.assets import STATIC
 from monitor.review.gaps import PointRecord, point_records
-from monitor.review.histories import History, slope_history
-from monitor.review.moment import Moment, changed_parameters, moment_at
+from monitor.review.histories import History, highest_level, slope_history
+from monitor.review.moment import Moment, changed_parameters, last_assessment, moment_at
 from monitor.review.period import Period, check_history
 from monitor.review.rendering import render
 from monitor.review.status import SlopeStatus, concern, status_of, statuses
@@ -24,12 +25,21 @@ from monitor.store.database import Store
 from monitor.store.review import Connection, RefusedRow, parameter_changes, refused_rows
 from monitor.times import from_ms
 
+# Each takes a second or two and several pages. Further slopes have a line in the summary alone.
+MOST_CHAPTERS = 25
 _MOST_REFUSED = 20
 
 
 @dataclass(frozen=True, slots=True)
-class Chapter:
+class Summary:
+    # At the end of the period.
     status: SlopeStatus
+    highest: Level | None
+
+
+@dataclass(frozen=True, slots=True)
+class Chapter:
+    summary: Summary
     moment: Moment | None
     history: History | None
     span: tuple[datetime, datetime] | None
@@ -80,15 +90,19 @@ def report_html(
     recomputed = check_history(store, period.history)
     # Only a report of the present can be out of date.
     present = not backtest and not recomputed and (period.until is None or period.until >= now)
+    with store.read() as db:
+        doubts = {each.slope.id: each.doubt for each in statuses(db, station, slopes, now)} if present else {}
+        summaries = [_summary(db, slope, period, doubts.get(slope.id)) for slope in slopes]
+    summaries.sort(key=lambda each: (-max(each.highest or 0, each.status.level), concern(each.status)))
     chapters = []
-    for slope in slopes:
+    for summary in summaries[:MOST_CHAPTERS]:
         with store.read() as db:
-            doubt = statuses(db, station, [slope], now)[0].doubt if present else None
-            chapters.append(_chapter(db, station, slope, period, doubt))
+            chapters.append(_chapter(db, station, summary, period))
     return render(
         "report.html",
         station,
-        chapters=sorted(chapters, key=lambda chapter: concern(chapter.status)),
+        summaries=summaries,
+        chapters=chapters,
         period=period,
         recomputed=recomputed,
         now=now,
@@ -100,17 +114,23 @@ def report_html(
     )
 
 
-def _chapter(db: Connection, station: Station, slope: Slope, period: Period, doubt: str | None) -> Chapter:
+def _summary(db: Connection, slope: Slope, period: Period, doubt: str | None) -> Summary:
+    highest = highest_level(db, slope, period)
+    # One from before the period says nothing of it.
+    stored = None if highest is None else last_assessment(db, slope.id, period.until, period.history)
+    return Summary(status_of(slope, stored.assessment if stored else None, doubt), highest)
+
+
+def _chapter(db: Connection, station: Station, summary: Summary, period: Period) -> Chapter:
     # Imported here, so that a server which is never asked for a report does without matplotlib.
     from monitor.review.figures import chart_svg
 
-    moment = moment_at(db, slope.id, period.until, period.history)
-    if moment and period.since and moment.stored.assessment.time < period.since:
-        moment = None
+    slope = summary.status.slope
+    moment = moment_at(db, slope.id, period.until, period.history) if summary.status.assessment else None
     history = slope_history(db, slope, period)
     sets = parameter_changes(db, slope.id, period.since, period.until, period.history)
     return Chapter(
-        status=status_of(slope, moment.stored.assessment if moment else None, doubt),
+        summary=summary,
         moment=moment,
         history=history,
         span=(from_ms(history.period_ms[0]), from_ms(history.period_ms[1])) if history else None,

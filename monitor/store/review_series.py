@@ -95,12 +95,12 @@ def day_runs(db: Connection, point_id: int, first_day: int, last_day: int, width
 
 
 def has_more_readings(db: Connection, point_id: int, first_day: int, last_day: int, count: int) -> bool:
-    """Whether these days hold more than `count` readings, judged from no more of them than it takes."""
+    """Whether these days hold more than `count` readings, which their first year often settles."""
     days = point_days.c
     totals = select(days.total).where(days.point_id == point_id, days.day.between(first_day, last_day))
     return any(
         (db.scalar(select(func.sum(totals.limit(limit).subquery().c.total))) or 0) > count
-        for limit in (FEWEST_SUMMARISED_DAYS, count + 1)
+        for limit in (365, count + 1)
     )
 
 

@@ -1,6 +1,6 @@
 // Draws the server's panels with Plotly, stacked on one x axis.
 
-export const MARGIN = { l: 56, r: 16, t: 0 };
+export const MARGIN = { l: 56, r: 16, t: 0, b: 40 };
 const TITLE_HEIGHT = 30;
 const LEGEND_ROW_HEIGHT = 20;
 const LINE_HEIGHT = 16;
@@ -92,15 +92,15 @@ function decorate(layout, panel, yref, height, shift) {
 function legendHeight(panel, width) {
   if (!panel.legend || !panel.lines.length) return 0;
   const names = [...panel.lines, ...panel.marks].map(({ name }) => name.replace(/[^ -~]/g, "mm"));
-  const widths = names.map((name) => 46 + 7 * name.length);
+  const widths = names.map((name) => 46 + 6.5 * name.length);
   const inOneRow = widths.reduce((sum, each) => sum + each) <= width;
   const perRow = inOneRow ? names.length : Math.max(1, Math.floor(width / Math.max(...widths)));
   return Math.min(Math.ceil(names.length / perRow), 4) * LEGEND_ROW_HEIGHT + 6;
 }
 
-// `offset` is added to every x, which turns UTC into the station's time.
-export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 }) {
-  const shift = (values) => values.map((value) => (value === null ? null : value + offset));
+// `toAxis` turns each x into what the axis shows.
+export function draw(element, chart, { heightOf, xaxis, toAxis = (x) => x }) {
+  const shift = (values) => values.map((value) => (value === null ? null : toAxis(value)));
   const width = element.clientWidth - MARGIN.l - MARGIN.r;
   // A tall stack has its times under the first panel as well as under the last.
   const twice = chart.panels.length > 3;
@@ -111,8 +111,8 @@ export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 
   const frame = { gridcolor: "#1d355714", zeroline: false, showline: true, mirror: true, linecolor: "#cfd5dc" };
   const layout = {
     width: element.clientWidth,
-    height: total + bottom,
-    margin: { ...MARGIN, b: bottom, autoexpand: false },
+    height: total + MARGIN.b,
+    margin: { ...MARGIN, autoexpand: false },
     font: { family: getComputedStyle(element).fontFamily, size: 11, color: MUTED },
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", font: { color: "#111" } },
@@ -150,7 +150,8 @@ export function draw(element, chart, { heightOf, xaxis, offset = 0, bottom = 40 
     data.push(...traces(panel, `y${number}`, shift));
   });
   if (twice) {
-    layout.xaxis2 = { ...xaxis, overlaying: "x", matches: "x", anchor: "y", showgrid: false, zeroline: false };
+    // An overlay's default, "sync", labels the start of 2000 as 1999.
+    layout.xaxis2 = { ...xaxis, overlaying: "x", matches: "x", anchor: "y", showgrid: false, tickmode: "auto" };
     data.push({ type: "scatter", x: [], y: [], xaxis: "x2", showlegend: false });
   }
   return Plotly.react(element, data, layout, { displayModeBar: false, doubleClick: false, showTips: false });

@@ -21,8 +21,10 @@ let fetchingMoment = false;
 let playing = false;
 
 const iso = (ms) => new Date(ms).toISOString();
-const stationTime = (ms) => iso(ms + offset).slice(0, 16);
-const fromStationTime = (text) => Date.parse(`${text.length > 10 ? text.replace(" ", "T") : `${text}T00:00`}Z`) - offset;
+// As text, because Plotly would read a number in the browser's own time zone.
+const toAxis = (ms) => iso(ms + offset).slice(0, -1);
+const stationTime = (ms) => toAxis(ms).slice(0, 16);
+const fromStationTime = (text) => Date.parse(`${text.slice(0, 10)}T${text.slice(11) || "00:00"}Z`) - offset;
 const shownMs = () => chosenMs ?? series?.moments_ms.at(-1);
 
 function address(path, extra) {
@@ -49,7 +51,7 @@ async function drawHistories() {
   const heightOf = (panel) => heights[panel.key] ?? 120;
   const xaxis = { type: "date", hoverformat: "%Y-%m-%d %H:%M" };
   const first = !plot.on;
-  await draw(plot, series.chart, { heightOf, offset, xaxis });
+  await draw(plot, series.chart, { heightOf, toAxis, xaxis });
   if (!first) return;
   plot.on("plotly_relayout", (change) => {
     if (!Object.keys(change).some((key) => key.startsWith("xaxis"))) return;
@@ -58,7 +60,7 @@ async function drawHistories() {
   plot.on("plotly_doubleclick", () => showPeriod());
   plot.on("plotly_click", ({ points }) => {
     if (!series.moments_ms.length) return;
-    placeSlider(points[0].data.x[points[0].pointIndex] - offset);
+    placeSlider(fromStationTime(points[0].data.x[points[0].pointIndex]));
     choose();
   });
 }
