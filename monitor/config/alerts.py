@@ -46,6 +46,11 @@ def _web_address(text: str) -> str:
 
 
 Address = Annotated[Name, AfterValidator(_mailbox)]
+# Mails and pages write a level in capitals, so people do too.
+LevelName = Annotated[
+    Literal["green", "blue", "yellow", "orange", "red"],
+    BeforeValidator(lambda given: given.lower() if isinstance(given, str) else given),
+]
 VariableName = Annotated[str, AfterValidator(_variable_name)]
 
 
@@ -76,7 +81,7 @@ class Mail(Table):
 class Recipient(Table):
     address: Address | None = None
     apprise_env: VariableName | None = None
-    from_level: Literal["green", "blue", "yellow", "orange", "red"] = "yellow"
+    from_level: LevelName = "yellow"
     language: Literal["en", "zh"] = "en"
     slopes: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     # Hears only of an orange or red that has gone unacknowledged for this long.

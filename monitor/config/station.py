@@ -75,6 +75,12 @@ class StationFile(Table):
             if source.slope is None and len(ids) > 1:
                 raise ValueError(f"sources[{number}]: slope is needed where the station has several")
             _check_slope(source.slope, ids, f"sources[{number}].slope")
+            if source.point is not None:
+                slope = next(each for each in self.slopes if source.slope in (None, each.id))
+                points = [point.id for point in slope.points]
+                if source.point.casefold() not in map(str.casefold, points):
+                    hint = nearest(source.point, points)
+                    raise ValueError(f"sources[{number}].point: there is no point {source.point!r}{hint}")
         for number, recipient in enumerate(self.recipients, 1):
             for slope_id in recipient.slopes or ():
                 _check_slope(slope_id, ids, f"recipients[{number}].slopes")

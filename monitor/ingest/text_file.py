@@ -6,9 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from monitor.encodings import guess_encoding, marked_encoding
 from monitor.ingest import limits, rtklib
 from monitor.ingest.cells import clean
-from monitor.ingest.decoding import guess_encoding, marked_encoding, refuse_if_not_text
+from monitor.ingest.not_text import refuse_if_not_text
 from monitor.ingest.splitting import QUOTED_LINES, Record, records
 from monitor.ingest.table import PLAIN, RTKLIB, Block, FileFault, Job, Place, Row, Table
 from monitor.ingest.text_blocks import Lines, careful_block, quick_block

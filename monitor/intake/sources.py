@@ -38,7 +38,7 @@ def collect(store: Store, station: Station, slope: Slope, now: datetime) -> list
     for source, pattern in sources:
         try:
             paths = _files_of(station, pattern)
-        except OSError as error:
+        except (OSError, UserError) as error:
             problems.append(
                 Reason("source_failed", values={"source": source_label(source), "cause": cause_of(error)})
             )
@@ -74,7 +74,7 @@ def _collect_file(
     report = ImportReport(row.file)
     try:
         status = path.stat()
-        zone = source.timezone or station.settings.timezone
+        zone = (source.timezone, source.utc_offset_h, station.settings.timezone)
         signature = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {zone}"
         growing = abs(time.time() - status.st_mtime) < SETTLED_SECONDS
         if signature == row.signature and (growing or not row.waiting):
@@ -127,5 +127,5 @@ def _file_failed(file: str, cause: str) -> Reason:
 def _settings_digest(slope: Slope, source: Source) -> str:
     """Files are read anew when this changes. A new zone is left out: it would store each row twice."""
     return digest(
-        settings_of(source, "timezone"), [(point.id, point.column, point.unit) for point in slope.points]
+        settings_of(source, "timezone", "utc_offset_h"), [(point.id, point.column, point.unit) for point in slope.points]
     )

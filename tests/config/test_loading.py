@@ -59,6 +59,7 @@ def test_a_bad_key_is_named_with_its_line_and_cause(tmp_path, good, bad, told):
             [slope_table(keys="thresholds.locking_factor.red = 1.2")],
             "red (1.2) must not be above orange (1.1)",
         ),
+        ([slope_table(), source_table(keys='point = "G22"')], "there is no point 'G22'; did you mean 'G2'?"),
         ([slope_table(points=())], "points: is missing"),
         (["\n[slopes]\nid = 'north'\n"], "double brackets"),
         (["\nname = 'twice'\n"], "not valid TOML"),
@@ -81,10 +82,33 @@ def test_a_file_saved_by_notepad_is_read(tmp_path, encoding):
     assert load_station(path).name == "鸡尾山"
 
 
-def test_a_legacy_code_page_is_refused_rather_than_guessed(tmp_path):
+@pytest.mark.parametrize(("name", "encoding"), [("鸡尾山", "gbk"), ("Carrière", "cp1252")])
+def test_a_legacy_code_page_is_read_with_a_warning(tmp_path, caplog, name, encoding):
     path = tmp_path / "station.toml"
-    path.write_bytes('[station]\nname = "鸡尾山"\n'.encode("gb18030"))
+    path.write_bytes((f'[station]\nname = "{name}"\n' + slope_table()).encode(encoding))
+    assert load_station(path).name == name
+    assert "is not UTF-8" in caplog.text and name in caplog.text
+
+
+def test_text_in_no_known_encoding_is_refused_with_its_line(tmp_path):
+    path = tmp_path / "station.toml"
+    path.write_bytes('[station]\nname = "Склон"\n'.encode("cp1251"))
     assert "line 2: this is not UTF-8" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    ("line", "told"), [("name =\u00a0'A'", "no-break space"), ("name = “A”", "quotation mark")]
+)
+def test_a_character_that_only_looks_right_is_named(tmp_path, line, told):
+    (tmp_path / "station.toml").write_text(f"[station]\n{line}\n", encoding="utf-8")
+    assert told in refusal(tmp_path / "station.toml")
+
+
+def test_a_level_may_be_written_in_capitals(tmp_path):
+    station = make_station(
+        tmp_path, '[[recipients]]\naddress = "a@example.org"\nfrom_level = "RED"', slope_table()
+    )
+    assert station.recipients[0].from_level == "red"
 
 
 def test_every_setting_in_the_template_is_valid_once_switched_on(tmp_path):

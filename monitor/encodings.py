@@ -1,10 +1,8 @@
-"""From a text file's bytes to UTF-8."""
+"""Which encoding a text file is in."""
 
 import codecs
 import re
 from collections.abc import Iterable
-
-from monitor.ingest.table import FileFault
 
 # The longer marks first: UTF-32's begins with UTF-16's.
 _MARKS = {
@@ -15,14 +13,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     "\ufeff".encode("gb18030"): "gb18030",
 }
-_OTHER_FILES = {
-    b"\x1f\x8b": "is compressed; unpack it first",
-    b"%PDF": "is a PDF, not a table",
-    b'"TOB': "is a binary Campbell file; convert it to TOA5 with CardConvert",
-}
 _LEGACY = ("gb18030", "cp1252", "cp1250", "cp1251", "cp932", "cp949", "cp950")
-_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 def marked_encoding(start: bytes, setting: str | None) -> tuple[str | None, int]:
@@ -38,16 +29,6 @@ def marked_encoding(start: bytes, setting: str | None) -> tuple[str | None, int]
         return None, 0
     name = codecs.lookup(setting).name
     return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name), 0
-
-
-def refuse_if_not_text(start: bytes, text: str) -> None:
-    for signature, cause in _OTHER_FILES.items():
-        if start.startswith(signature):
-            raise FileFault(cause)
-    if _MARKUP.match(text):
-        raise FileFault("is a web page or XML, not a table; save it as CSV or xlsx")
-    if len(_CONTROL.findall(text)) > len(text) / 50 or (text and not text.strip("\0")):
-        raise FileFault("is not text, nor an xlsx, xls or ods workbook")
 
 
 def guess_encoding(data: bytes, names: Iterable[str]) -> str:
