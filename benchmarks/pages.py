@@ -79,12 +79,16 @@ def main() -> None:
 
 
 def _time_history(browser: Browser, address: str) -> None:
-    first, again, server = [], [], []
+    first, again, server, drawing = [], [], [], []
     for _ in range(RUNS):
         with browser.new_context(viewport={"width": 1360, "height": 900}) as context:
             page = context.new_page()
+            session = context.new_cdp_session(page)
+            session.send("Performance.enable", {"timeDomain": "threadTicks"})
             first.append(_open(page, address, "#plot[aria-busy=false]"))
             again += [_open(page, address, "#plot[aria-busy=false]") for _ in range(3)]
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            drawing += [each["value"] for each in metrics if each["name"] == "TaskDuration"]
             assert page.evaluate(_LOWEST_PLOTTED) == DIP
             started = time.process_time()
             assert (
@@ -93,7 +97,7 @@ def _time_history(browser: Browser, address: str) -> None:
             server.append(time.process_time() - started)
     print(f"ten years, with an empty browser cache: {median(first):.2f} s")
     print(f"ten years, opened again: {median(again):.2f} s ({verdict(median(again) <= 1)})")
-    print(f"of which the server's CPU time for the series: at most {median(server):.2f} s")
+    print(f"CPU time: the server's series {median(server):.2f} s, the page's thread {median(drawing):.2f} s")
 
 
 def _open(page: Page, address: str, drawn: str) -> float:

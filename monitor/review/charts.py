@@ -115,7 +115,7 @@ def numbers(values: NDArray[Any], decimals: int = 4) -> Numbers:
 
 def value_range(*arrays: Any, least: float = 0.0) -> tuple[float, float]:
     """A range, at least this wide, that holds the known values with a little room to spare."""
-    values = np.concatenate([np.asarray(array, np.float64).ravel() for array in ([], *arrays)])
+    values = np.concatenate([np.empty(0), *(np.asarray(array, np.float64) for array in arrays)])
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
     room = max(0.07 * (high - low), (least - (high - low)) / 2) or 0.5
