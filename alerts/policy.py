@@ -16,8 +16,8 @@ class Evidence:
     holding_level: Level
     # The time of the newest reading. Calm is measured in it, so that waiting alone proves nothing.
     data_time: datetime | None
-    # A longer gap between readings breaks a calm spell.
-    longest_gap: timedelta
+    # Whether the newest reading ended a silence, which breaks a calm spell even if no assessment saw it.
+    after_silence: bool
     # False when the slope is silent or a calculation failed.
     trusted: bool
     reporting: frozenset[str]
@@ -73,7 +73,7 @@ def _calm_since(state: LevelState, evidence: Evidence) -> dict[Level, datetime]:
     now = evidence.data_time
     if now is None or not evidence.trusted or state.witnesses & evidence.silent:
         return {}
-    unbroken = state.data_time is not None and timedelta(0) <= now - state.data_time <= evidence.longest_gap
+    unbroken = state.data_time is not None and state.data_time <= now and not evidence.after_silence
     return {
         level: state.calm_since.get(level, now) if unbroken else now
         for level in Level

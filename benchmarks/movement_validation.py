@@ -219,9 +219,12 @@ def simulated_rows() -> Iterator[Row]:
             (2, 1, 4, 3),
             (3, 1, 0.3, 2),
             (4, 6, 1, 4),
+            (10, 3, 2, 3),
+            (20, 10, 1, 3),
+            (30, 6, 2, 5),
         )
     ]
-    yield calm_row("quiet years, hourly, 1 or 6 points (simulated)", hourly)
+    yield calm_row("quiet years, hourly, 1 to 10 points (simulated)", hourly)
     sparse = [
         quiet(range(seed, seed + 1), length_d=365, interval_d=interval, noise_mm=noise, swing_mm=4)
         for seed, (interval, noise, _) in enumerate(product((1 / 4, 1, 7), (1, 4), range(4)))

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from math import isnan
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor.config.base import nearest
 from monitor.config.slope import Slope
@@ -15,7 +13,7 @@ from monitor.errors import UserError
 from monitor.replaying import accepted_until, day_windows
 from monitor.series.flags import Flag
 from monitor.series.records import NEVER_MS, RawReadings, Readings, flags_in_force
-from monitor.store.database import Store
+from monitor.store.database import Connection, Store
 from monitor.store.point_days import day_totals, readings_between
 from monitor.store.readings import decisions_of, raw_page
 from monitor.store.slopes import point_rows
@@ -38,7 +36,6 @@ def check_point(slope: Slope, point: str) -> None:
 def reading_rows(
     store: Store,
     slope: Slope,
-    zone: ZoneInfo,
     since: datetime | None,
     until: datetime | None,
     point: str | None = None,

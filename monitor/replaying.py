@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor.assessment.assessor import Assessor, Step
 from monitor.assessment.memory import Memory
@@ -15,7 +14,7 @@ from monitor.series.flags import Flag
 from monitor.series.history import OLDER_DAYS, RECENT_DAYS, RECENT_READINGS, PointHistory, SlopeHistory
 from monitor.series.records import NEVER_MS, Readings
 from monitor.stopping import check_for_stop
-from monitor.store.database import Store
+from monitor.store.database import Connection, Store
 from monitor.store.point_days import day_of, day_totals, latest_summaries, read_back, readings_between
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, tzinfo
 
+from monitor.errors import UserError
+
 MINUTE_MS = 60_000
 HOUR_MS = 60 * MINUTE_MS
 DAY_MS = 24 * HOUR_MS
@@ -19,6 +21,8 @@ _UNIT_SECONDS = {
     **dict.fromkeys(("d", "day", "days"), 86_400),
     **dict.fromkeys(("w", "week", "weeks"), 604_800),
 }
+# Plots pad their axes, and that must not run off the calendar.
+_YEARS = range(1000, 9000)
 _LONGEST_SECONDS = 100 * 366 * 86_400
 
 
@@ -53,12 +57,33 @@ def localise(time: datetime, zone: tzinfo) -> datetime:
     return time.astimezone(UTC)
 
 
-def parse_time(text: str, zone: tzinfo) -> datetime:
+def parse_time(text: str, zone: tzinfo, name: str) -> datetime:
+    """A time that a user typed for the flag or parameter `name`."""
     try:
         time = datetime.fromisoformat(text.strip())
     except ValueError:
-        raise ValueError(f"{text!r} is not a time; write it like 2024-06-05 or 2024-06-05T14:30") from None
-    return localise(time, zone)
+        raise UserError(
+            f"{name}: {text!r} is not a time; write it like 2024-06-05 or 2024-06-05T14:30"
+        ) from None
+    if time.year not in _YEARS:
+        raise UserError(f"{name}: the year {time.year} is out of range")
+    try:
+        return localise(time, zone)
+    except ValueError as error:
+        raise UserError(f"{name}: {error}") from None
+
+
+def parse_span(
+    since: str | None, until: str | None, zone: tzinfo, prefix: str = ""
+) -> tuple[datetime | None, datetime | None]:
+    """Both ends count. A bare date in `until` means the end of that day."""
+    start = None if since is None else parse_time(since, zone, f"{prefix}since")
+    end = None if until is None else parse_time(until, zone, f"{prefix}until")
+    if until is not None and len(until.strip()) == len("2024-06-05"):
+        end = parse_time(f"{until.strip()}T23:59:59.999", zone, f"{prefix}until")
+    if start and end and start > end:
+        raise UserError(f"{prefix}since {since} is after {prefix}until {until}")
+    return start, end
 
 
 def parse_duration(text: str) -> timedelta:

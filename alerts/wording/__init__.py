@@ -23,5 +23,10 @@ def sentence(reason: Reason, language: Language = "en", zone: tzinfo = UTC) -> s
         name: local_time(datetime.fromisoformat(str(value)), zone) if name.endswith("_time") else value
         for name, value in reason.values.items()
     }
-    english, chinese = SENTENCES[reason.code]
-    return (chinese if language == "zh" else english).format_map(values)
+    try:
+        english, chinese = SENTENCES[reason.code]
+        return (chinese if language == "zh" else english).format_map(values)
+    except (KeyError, ValueError):
+        # Bare facts are better than an alarm that cannot be sent, or a history that cannot be opened.
+        facts = ", ".join(f"{name} {value}" for name, value in values.items())
+        return f"{reason.code.replace('_', ' ')}: {facts}"

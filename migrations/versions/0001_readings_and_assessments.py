@@ -225,6 +225,7 @@ def upgrade() -> None:
         sa.Column("slip_mm", sa.Double()),
         sa.Column("low_mm", sa.Double()),
         sa.Column("high_mm", sa.Double()),
+        sa.Column("spikes", sa.Integer()),
         sa.Column("readings", sa.LargeBinary(), nullable=False),
         sa.ForeignKeyConstraint(["point_id"], ["points.id"], name=op.f("fk_point_days_point_id")),
         sa.PrimaryKeyConstraint("point_id", "day", name=op.f("pk_point_days")),

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection
-
 from alerts import alarms, notices
 from alerts.audience import Contact, labels, notice_readers
 from alerts.events import Announcement, Kind
@@ -21,7 +19,7 @@ from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.store import outbox
 from monitor.store.alert_memory import STATION, Memory, load_memory, lock_station_memory, save_memory
-from monitor.store.database import Store
+from monitor.store.database import Connection, Store
 from monitor.times import iso
 
 _STUCK_AFTER = timedelta(minutes=30)

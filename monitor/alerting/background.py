@@ -5,8 +5,6 @@ import shlex
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection
-
 from alerts.events import Announcement
 from alerts.letter import Background
 from monitor.alerting.facts import figures_of
@@ -14,7 +12,7 @@ from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.store.alert_memory import load_memory
 from monitor.store.assessments import assessment_at
-from monitor.store.database import Store
+from monitor.store.database import Connection, Store
 
 log = logging.getLogger(__name__)
 

@@ -3,10 +3,9 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection
-
 from alerts.voice import Voice
 from monitor.store.alert_log import Delivery, acknowledgements_between, events_between, silences_between
+from monitor.store.database import Connection
 from monitor.times import iso
 
 DELIVERY_FIELDS = ("recipient", "status", "attempts", "sent_at", "error")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
-from sqlalchemy import Connection
 
 from alerts.charts import Series, displacement_chart, figure_chart
 from alerts.events import Announcement
@@ -17,6 +16,7 @@ from monitor.config.thresholds import Ladder
 from monitor.series.flags import Flag
 from monitor.store import point_days
 from monitor.store.assessments import assessment_at
+from monitor.store.database import Connection
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, to_ms
 

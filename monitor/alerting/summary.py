@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import Connection
-
 from alerts.audience import notice_readers
 from alerts.events import Announcement, Facts, Kind, SlopeLine
 from alerts.levels import Level
@@ -16,6 +14,7 @@ from monitor.config.station import Station
 from monitor.store import outbox
 from monitor.store.alert_memory import all_alarms
 from monitor.store.assessments import latest_assessments
+from monitor.store.database import Connection
 
 
 def summary_day(station: Station, last_day: date | None, now: datetime) -> date | None:

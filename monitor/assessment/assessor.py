@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from datetime import timedelta
 from typing import Any, NamedTuple, TypeVar
 
 from alerts.policy import Evidence, advance, why_held
@@ -78,7 +77,7 @@ class Assessor:
                 models.holding_level, model_level, movement.holding_level if movement else model_level
             ),
             data_time=time_or_none(coverage.newest_ms),
-            longest_gap=timedelta(milliseconds=coverage.longest_gap_ms),
+            after_silence=coverage.after_silence,
             trusted=bool(coverage.fresh) and not failures,
             reporting=coverage.fresh,
             silent=frozenset(coverage.silent),

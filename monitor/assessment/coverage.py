@@ -28,7 +28,7 @@ class Coverage:
     stale: frozenset[str]
     silent: tuple[str, ...]
     newest_ms: int | None
-    longest_gap_ms: int
+    after_silence: bool
     remarks: list[Reason]
 
 
@@ -36,7 +36,7 @@ def cover(points: Sequence[Point], view: View, at_ms: int) -> Coverage:
     seen = [(point, view.points[point.id]) for point in points if point.id in view.points]
     if not seen:
         silent = tuple(point.id for point in points)
-        return Coverage("none", frozenset(), frozenset(), silent, None, 0, [Reason("no_data")])
+        return Coverage("none", frozenset(), frozenset(), silent, None, False, [Reason("no_data")])
     limits = {point.id: _silence_ms(point, latest) for point, latest in seen}
     fresh = frozenset(point.id for point, latest in seen if at_ms - latest.last_ms <= limits[point.id])
     silent = tuple(point.id for point in points if point.id not in fresh)
@@ -52,10 +52,13 @@ def cover(points: Sequence[Point], view: View, at_ms: int) -> Coverage:
             )
         if latest.bridge_mm:
             remarks.append(Reason("backward_jump", values={"point": point.id, "jump": -latest.bridge_mm}))
-    status: DataStatus = "stale" if not fresh else "partial" if silent else "ok"
-    return Coverage(
-        status, fresh, frozenset(limits) - fresh, silent, newest_ms, min(limits.values()), remarks
+    after_silence = all(
+        latest.track.shape[1] > 1 and latest.last_ms - latest.track[0, 1] > limits[point.id]
+        for point, latest in seen
+        if latest.last_ms == newest_ms
     )
+    status: DataStatus = "stale" if not fresh else "partial" if silent else "ok"
+    return Coverage(status, fresh, frozenset(limits) - fresh, silent, newest_ms, after_silence, remarks)
 
 
 def profile(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from monitor.errors import UserError
-from monitor.times import parse_duration, parse_time
+from monitor.times import parse_duration, parse_span
 
 if TYPE_CHECKING:
     from monitor.config.station import Station
@@ -51,24 +51,10 @@ def station_from(config: Path) -> "Station":
     return load_station(config)
 
 
-def time_from(text: str | None, zone: tzinfo, flag: str) -> datetime | None:
-    try:
-        return None if text is None else parse_time(text, zone)
-    except (ValueError, OverflowError) as error:
-        raise UserError(f"{flag}: {error}") from None
-
-
 def period_from(
     since: str | None, until: str | None, zone: tzinfo
 ) -> tuple[datetime | None, datetime | None]:
-    """Both ends count. A bare date in `until` means the end of that day."""
-    start = time_from(since, zone, "--since")
-    end = time_from(until, zone, "--until")
-    if until is not None and len(until.strip()) == len("2024-06-05"):
-        end = time_from(f"{until.strip()}T23:59:59.999", zone, "--until")
-    if start and end and start > end:
-        raise UserError(f"--since {since} is after --until {until}")
-    return start, end
+    return parse_span(since, until, zone, "--")
 
 
 def duration_from(text: str, flag: str) -> timedelta:

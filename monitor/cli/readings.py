@@ -56,11 +56,7 @@ def readings(
         check_point(slopes[0], point)
     with open_store(station) as store:
         failed = [cause for each in slopes for cause in refresh_slope(store, each, station.zone).values()]
-        rows = (
-            row
-            for each in slopes
-            for row in reading_rows(store, each, station.zone, *period, point, audit=audit)
-        )
+        rows = (row for each in slopes for row in reading_rows(store, each, *period, point, audit=audit))
         print_rows(rows, AUDIT_FIELDS if audit else READING_FIELDS, format)
     if failed:
         raise UserError(f"some stored readings are not shown: {'; '.join(failed)}")

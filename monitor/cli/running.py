@@ -11,11 +11,10 @@ from monitor.cli.options import (
     FormatOption,
     SlopeOption,
     station_from,
-    time_from,
 )
 from monitor.cli.output import print_assessments, say
 from monitor.errors import UserError
-from monitor.times import utc_now
+from monitor.times import parse_time, utc_now
 
 
 def run(
@@ -49,7 +48,8 @@ def cycle(
     from monitor.store.database import open_store
 
     station = station_from(config)
-    slopes, given, now = station.chosen_slopes(slope), time_from(at, station.zone, "--at"), utc_now()
+    slopes, now = station.chosen_slopes(slope), utc_now()
+    given = None if at is None else parse_time(at, station.zone, "--at")
     with open_store(station) as store:
         past = {
             each.id: seen for each in slopes if given and (seen := look_back(store, station, each, given))

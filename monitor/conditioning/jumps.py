@@ -49,7 +49,7 @@ def judge_jumps(track: Track, noise_mm: float, events: list[Event]) -> None:
     while index < count:
         suspect = index
         # After a drop, its rebound is looked for even in steps that the velocity would excuse.
-        if index > upset + (CONTEXT if state.shift_mm < 0 else 2):
+        if index > upset + (CONTEXT if state.shift_mm < 0 or state.bridge_mm > 0 else 2):
             suspect = _first_from(suspects, index, count)
             if suspect > upset + CONTEXT:
                 suspect = _first_from(firm, index, count)
@@ -131,7 +131,8 @@ class _Case:
         return self._backward(state, level, excess, returns=returns)
 
     def _forward(self, state: State, level: float, excess: float) -> _Verdict:
-        drops = [drop for drop in (state.bridge_mm, -state.shift_mm) if self._matches(excess, drop)]
+        earlier = (state.bridge_mm, -state.shift_mm, self._recently_bridged_mm())
+        drops = [drop for drop in earlier if self._matches(excess, drop)]
         released = State(state.offset_mm, state.bridge_mm - drops[0]) if drops else state
         if self.is_last:
             # A likely rebound is shown as one, or two of them would confirm each other as movement.
@@ -157,6 +158,10 @@ class _Case:
         if not self.trend.is_clearly_below(self.sample.time_ms, level):
             return _Verdict(Flag.GOOD, state)
         if not self.trend.is_clearly_below(time, following):
+            return _Verdict(Flag.SPIKE, state)
+        # Where the next is part of the way back, both may be spikes, so the drop is left for it to prove.
+        coming_back = shortfall < -excess and not self._matches(shortfall, -excess)
+        if coming_back and self.accepted[-1] == self.index - 1:
             return _Verdict(Flag.SPIKE, state)
         bridged = State(state.offset_mm, state.bridge_mm - excess, excess, self.sample.time_ms)
         return _Verdict(Flag.BACKWARD_JUMP, bridged)
@@ -185,8 +190,13 @@ class _Case:
         return recent and self._matches(-excess, self.state.shift_mm)
 
     def _undoes_recent_drop(self, excess: float) -> bool:
-        recent = self.track.bridge_mm.item(self.accepted[0]) != self.state.bridge_mm
-        return recent and self._matches(excess, -self.state.shift_mm)
+        recent_mm = self._recently_bridged_mm()
+        return bool(recent_mm) and any(
+            self._matches(excess, drop) for drop in (recent_mm, -self.state.shift_mm)
+        )
+
+    def _recently_bridged_mm(self) -> float:
+        return self.state.bridge_mm - self.track.bridge_mm.item(self.accepted[0])
 
     def _reference_jolt(self, level: float, excess: float) -> float:
         """The jump of the reference, where the point itself did not jump; otherwise zero.

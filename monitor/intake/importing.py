@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor.config.slope import Slope
 from monitor.config.source import FileFormat
@@ -20,7 +19,7 @@ from monitor.replaying import accepted_until
 from monitor.series.flags import Flag
 from monitor.series.merging import Additions, among
 from monitor.series.records import NEVER_MS, flags_in_force
-from monitor.store.database import Store
+from monitor.store.database import Connection, Store
 from monitor.store.files import FileRow, add_refusals, save_file
 from monitor.store.point_days import flagged_between
 from monitor.store.readings import add_readings

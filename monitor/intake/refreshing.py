@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from sqlalchemy import Connection
 
 from monitor import __version__
 from monitor.conditioning.pipeline import (
@@ -23,7 +22,7 @@ from monitor.series.flags import Flag
 from monitor.series.merging import in_force
 from monitor.series.records import NEVER_MS, Frame, RawReadings, Readings
 from monitor.stopping import check_for_stop
-from monitor.store.database import Store
+from monitor.store.database import Connection, Store
 from monitor.store.point_days import day_of, read_back, readings_between, save_days
 from monitor.store.readings import Decision, apply_decisions, decisions_of, first_good, raw_page
 from monitor.store.slopes import PointRow, lock_points, point_rows, save_points

@@ -126,6 +126,5 @@ def _file_failed(file: str, cause: str) -> Reason:
 
 def _settings_digest(slope: Slope, source: Source) -> str:
     """Files are read anew when this changes. A new zone is left out: it would store each row twice."""
-    return digest(
-        settings_of(source, "timezone", "utc_offset_h"), [(point.id, point.column, point.unit) for point in slope.points]
-    )
+    points = [(point.id, point.column, point.unit) for point in slope.points]
+    return digest(settings_of(source, "timezone", "utc_offset_h"), points)

@@ -65,6 +65,7 @@ def _tangent_angle(figures: Figures, settings: MovementSettings, ease: float) ->
                 "angle": angle,
                 "threshold": threshold,
                 "velocity": motion.velocity,
+                "least": least,
                 "creep": motion.creep,
             }
             return Reason("tangent_angle", level, {"point": figures.point, **values})

@@ -16,12 +16,13 @@ from monitor.listing import READING_FIELDS, reading_rows
 from monitor.review.histories import History, slope_history
 from monitor.review.intake import SlopeData, slope_data
 from monitor.review.moment import Moment, moment_at
-from monitor.review.period import check_history, parse_moment
+from monitor.review.period import check_history
 from monitor.review.site import SlopeId, ThisPeriod, ThisVisit, Visit
 from monitor.review.timeline import ENTRY_FIELDS, Entry, timeline
 from monitor.stability.curves import Curves
 from monitor.store.assessments import recomputed_histories
 from monitor.store.review import paged_assessments
+from monitor.times import parse_time
 
 router = APIRouter(prefix="/api")
 
@@ -90,9 +91,7 @@ def readings(
     format: Format = "json",
 ) -> StreamingResponse:
     """Every reading of a slope in the period. An empty flag means a good one."""
-    rows = reading_rows(
-        visit.store, visit.slope(slope), visit.station.zone, period.since, period.until, point
-    )
+    rows = reading_rows(visit.store, visit.slope(slope), period.since, period.until, point)
     return _rows(rows, READING_FIELDS, format, "readings")
 
 
@@ -145,7 +144,7 @@ def histories(visit: ThisVisit) -> list[Recomputation]:
 
 def find_moment(visit: Visit, slope: str | None, at: str | None, history: int) -> Moment | None:
     check_history(visit.store, history)
-    time = parse_moment(at, visit.station.zone, "at") if at else None
+    time = parse_time(at, visit.station.zone, "at") if at else None
     with visit.store.read() as db:
         return moment_at(db, visit.slope(slope).id, time, history)
 

@@ -18,8 +18,8 @@ from monitor.review.charts import (
 )
 from monitor.review.thinning import Values, broken, gaps_before, interleave, keep_extremes, zigzag
 from monitor.series.flags import Flag
+from monitor.store.database import Connection
 from monitor.store.point_days import readings_between
-from monitor.store.review import Connection
 from monitor.store.review_series import FEWEST_SUMMARISED_DAYS, day_runs, has_more_readings
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS

@@ -12,8 +12,8 @@ from monitor.replaying import day_windows
 from monitor.review.intake import flag_counts
 from monitor.review.thinning import usual_waits
 from monitor.series.flags import Flag
+from monitor.store.database import Connection
 from monitor.store.point_days import day_totals, readings_between
-from monitor.store.review import Connection
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, HOUR_MS, from_ms, span_ms
 

@@ -30,8 +30,8 @@ from monitor.review.thinning import Values, broken, gaps_before, interleave, zig
 from monitor.series.days import day_starts
 from monitor.series.flags import Flag
 from monitor.store.assessments import assessment_at
+from monitor.store.database import Connection
 from monitor.store.point_days import readings_between
-from monitor.store.review import Connection
 from monitor.store.review_series import assessed_span, reading_span, stretches
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, HOUR_MS, from_ms, to_ms

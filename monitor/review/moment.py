@@ -19,7 +19,7 @@ from monitor.store.assessments import (
     latest_assessments,
     parameter_set,
 )
-from monitor.store.review import Connection
+from monitor.store.database import Connection
 
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 

@@ -7,10 +7,7 @@ from typing import Any
 from monitor.errors import UserError
 from monitor.store.assessments import ORIGINAL, recomputed_histories
 from monitor.store.database import Store
-from monitor.times import parse_time
-
-# Plots pad their axes, and that must not run off the calendar.
-_YEARS = range(1000, 9000)
+from monitor.times import parse_span
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,24 +19,8 @@ class Period:
     history: int = ORIGINAL
 
 
-def parse_moment(text: str, zone: tzinfo, name: str) -> datetime:
-    try:
-        time = parse_time(text, zone)
-    except (ValueError, OverflowError) as error:
-        raise UserError(f"{name}: {error}") from None
-    if time.year not in _YEARS:
-        raise UserError(f"{name}: the year {time.year} is out of range")
-    return time
-
-
 def parse_period(since: str | None, until: str | None, history: int, zone: tzinfo) -> Period:
-    start = None if since is None else parse_moment(since, zone, "since")
-    end = None if until is None else parse_moment(until, zone, "until")
-    if until is not None and len(until.strip()) == len("2024-06-05"):
-        end = parse_moment(f"{until.strip()}T23:59:59.999", zone, "until")
-    if start and end and start > end:
-        raise UserError(f"since ({since}) is after until ({until})")
-    return Period(start, end, history)
+    return Period(*parse_span(since, until, zone), history)
 
 
 def check_history(store: Store, number: int) -> dict[str, Any] | None:

@@ -21,8 +21,8 @@ from monitor.review.rendering import render
 from monitor.review.status import SlopeStatus, concern, status_of, statuses
 from monitor.review.timeline import Entry, folded, timeline
 from monitor.store.assessments import ORIGINAL, parameter_set
-from monitor.store.database import Store
-from monitor.store.review import Connection, RefusedRow, parameter_changes, refused_rows
+from monitor.store.database import Connection, Store
+from monitor.store.review import RefusedRow, parameter_changes, refused_rows
 from monitor.times import from_ms
 
 # Each takes a second or two and several pages. Further slopes have a line in the summary alone.

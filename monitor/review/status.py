@@ -12,7 +12,7 @@ from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.health import is_overdue
 from monitor.store.assessments import latest_assessments
-from monitor.store.review import Connection
+from monitor.store.database import Connection
 from monitor.store.workers import all_workers
 
 _DATA_DOUBTS = {"stale": "data are stale", "none": "no data"}

@@ -13,7 +13,8 @@ from monitor.config.station import Station
 from monitor.review.period import Period
 from monitor.store.alert_log import Delivery, acknowledgements_between, events_between, silences_between
 from monitor.store.assessments import ORIGINAL
-from monitor.store.review import Connection, level_changes_of
+from monitor.store.database import Connection
+from monitor.store.review import level_changes_of
 from monitor.times import iso
 
 _OF_A_CHANGE = (Kind.RISE, Kind.FALL, Kind.ALL_CLEAR)

@@ -9,7 +9,8 @@ from monitor.series.flags import Flag
 from monitor.series.records import Readings
 from monitor.times import DAY_MS
 
-# Of the good readings alone: their number, mean time, and the mean and range of displacement plus bridge.
+# Of the good readings: their number, mean time, and the mean and range of displacement plus bridge.
+# Last, the number of spikes.
 DAYS = np.dtype(
     [
         ("day", "<i8"),
@@ -18,6 +19,7 @@ DAYS = np.dtype(
         ("slip_mm", "<f8"),
         ("low_mm", "<f8"),
         ("high_mm", "<f8"),
+        ("spikes", "<i8"),
     ]
 )
 
@@ -42,4 +44,6 @@ def summarise_days(readings: Readings) -> NDArray[Any]:
     days["slip_mm"] = np.add.reduceat(slip_mm, starts) / count
     days["low_mm"] = np.minimum.reduceat(slip_mm, starts)
     days["high_mm"] = np.maximum.reduceat(slip_mm, starts)
+    spiked = readings["time_ms"][readings["flag"] == Flag.SPIKE] // DAY_MS
+    days["spikes"] = spiked.searchsorted(day[starts], "right") - spiked.searchsorted(day[starts])
     return days

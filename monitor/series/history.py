@@ -7,20 +7,20 @@ changes no bit of the view: that is why a back-test gives exactly what the daemo
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.conditioning.instrument import REFERENCED
-from monitor.conditioning.neighbours import Waiting, confirm_by_neighbours
+from monitor.conditioning.neighbours import Waiting
 from monitor.conditioning.reference import LONGEST_WAIT_MS
 from monitor.series.days import summarise_days
 from monitor.series.flags import Flag
 from monitor.series.records import Readings
 from monitor.series.scatter import STENCIL, daily_noise, departures, scatter
 from monitor.series.view import DailyNoise, PointView, Track, View
+from monitor.series.witnessing import weigh_jumps
 from monitor.times import DAY_MS, HOUR_MS, MINUTE_MS
 
 RECENT_DAYS = 3
@@ -60,6 +60,7 @@ class PointHistory:
         self._known_ms = readings["known_ms"][good]
         self._bridge_mm = readings["bridge_mm"][good]
         self._shift_mm, self._basis = readings["shift_mm"][good], readings["basis"][good]
+        self._jumped = (readings["shift_ms"][good] == self._time_ms) & (self._shift_mm > 0)
         value_mm = readings["displacement_mm"][good] + self._bridge_mm
         self._singles: Track = np.array([self._time_ms, value_mm, np.ones(len(value_mm))])
         self._departures_mm = departures(self._time_ms, value_mm)
@@ -117,6 +118,18 @@ class PointHistory:
                 return None
         return int(self._waited_ms[latest]), jump_mm
 
+    def readings_since_jump(self, at_ms: int) -> int:
+        """1 or 2 where a confirmed forward jump is among the last two usable readings; otherwise 0."""
+        end = int(self._known_ms.searchsorted(at_ms, "right"))
+        return next((count for count in (2, 1) if end > count and self._jumped[end - count]), 0)
+
+    def spike_share(self, today: int) -> float:
+        """The share of readings that were spikes, over the finished days that a view looks back on."""
+        end = int(self._day_numbers.searchsorted(today))
+        days = self._days[max(end - OLDER_DAYS, 0) : end]
+        spikes = int(days["spikes"].sum())
+        return spikes / (spikes + int(days["count"].sum())) if spikes else 0.0
+
     def _track(self, first: int, end: int, last_ms: int) -> Track:
         """Each coarser part ends before the finer one starts; the bin that they would share is left out."""
         parts = [self._singles[:, first:end]]
@@ -145,25 +158,15 @@ class SlopeHistory:
         self._points = dict(points)
 
     def view(self, at_ms: int) -> View:
-        """The points as they were known at that moment, with the jumps that neighbours confirm."""
+        """The points as they were known at that moment, with their newest jumps weighed."""
         points = {name: view for name, history in self._points.items() if (view := history.view(at_ms))}
-        jumps = {
-            name: Waiting(waiting[0], view.waiting_jump_mm, view.interval_ms or waiting[0] - view.last_ms)
+        waiting = {
+            name: Waiting(jump[0], jump[1], view.interval_ms or jump[0] - view.last_ms)
             for name, view in points.items()
-            if view.waiting_jump_mm is not None and (waiting := self._points[name].waiting(at_ms))
+            if view.waiting_jump_mm is not None and (jump := self._points[name].waiting(at_ms))
         }
-        for name in confirm_by_neighbours(jumps) if jumps else ():
-            points[name] = _with_jump(points[name], jumps[name])
+        young = {name: count for name in points if (count := self._points[name].readings_since_jump(at_ms))}
+        if len(waiting) > 1 or young:
+            shares = [self._points[name].spike_share(view.last_ms // DAY_MS) for name, view in points.items()]
+            points |= weigh_jumps(points, waiting, young, shares)
         return View(at_ms, points)
-
-
-def _with_jump(view: PointView, jump: Waiting) -> PointView:
-    value_mm = view.last_mm + jump.jump_mm
-    return replace(
-        view,
-        last_ms=jump.time_ms,
-        last_mm=value_mm,
-        interval_ms=int(jump.interval_ms),
-        waiting_jump_mm=None,
-        track=np.column_stack((np.array([jump.time_ms, value_mm, 1.0]), view.track)),
-    )

@@ -13,7 +13,6 @@ from typing import Any, Self
 from sqlalchemy import (
     URL,
     BigInteger,
-    Connection,
     Engine,
     bindparam,
     create_engine,
@@ -22,6 +21,7 @@ from sqlalchemy import (
     make_url,
     select,
 )
+from sqlalchemy import Connection as Connection
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from monitor.config.station import Station

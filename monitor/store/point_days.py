@@ -23,7 +23,7 @@ _FARTHEST_DAY = 10**7
 _POINTS_PER_QUERY = 100
 
 _day, _point = point_days.c.day, point_days.c.point_id
-_SUMMARY = point_days.c["day", "good", "time_ms", "slip_mm", "low_mm", "high_mm"]
+_SUMMARY = point_days.c["day", "good", "time_ms", "slip_mm", "low_mm", "high_mm", "spikes"]
 _BETWEEN = (_point == bindparam("point_id")) & _day.between(bindparam("first_day"), bindparam("last_day"))
 
 Kind = Literal["measured", "live", "good"]
@@ -148,7 +148,7 @@ def _rows(point_id: int, readings: Readings) -> Iterator[dict[str, Any]]:
     for index, (number, (measured_count, live)) in enumerate(
         zip(day[starts].tolist(), kinds.T.tolist(), strict=True)
     ):
-        good, time_ms, slip_mm, low_mm, high_mm = summaries.get(number, (0, None, None, None, None))
+        good, time_ms, slip_mm, low_mm, high_mm, spikes = summaries.get(number, (0, *[None] * 5))
         yield {
             "point_id": point_id,
             "day": number,
@@ -160,5 +160,6 @@ def _rows(point_id: int, readings: Readings) -> Iterator[dict[str, Any]]:
             "slip_mm": slip_mm,
             "low_mm": low_mm,
             "high_mm": high_mm,
+            "spikes": spikes,
             "readings": next(blobs),
         }

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, Table, func, select
-from sqlalchemy import Connection as Connection
+from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from alerts.levels import Level
 from monitor.assessment.record import LevelChange

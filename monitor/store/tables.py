@@ -96,6 +96,7 @@ point_days = Table(
     Column("slip_mm", Double),
     Column("low_mm", Double),
     Column("high_mm", Double),
+    Column("spikes", Integer),
     Column("readings", LargeBinary, nullable=False),
 )
 

@@ -7,12 +7,12 @@ HOLD = 3 * HOUR
 POINTS = frozenset({"G1", "G2"})
 
 
-def evidence(hour, level, holding=None, trusted=True, silent=()):
+def evidence(hour, level, holding=None, trusted=True, silent=(), after_silence=False):
     return Evidence(
         level,
         holding or level,
         START + hour * HOUR,
-        2 * HOUR,
+        after_silence,
         trusted,
         POINTS - set(silent),
         frozenset(silent),
@@ -59,7 +59,7 @@ def test_untrusted_evidence_lowers_nothing_and_says_so():
 
 
 def test_a_gap_in_the_readings_restarts_the_calm_spell():
-    assert levels(evidence(0, RED), evidence(1, GREEN), evidence(50, GREEN))[-1] == RED
+    assert levels(evidence(0, RED), evidence(1, GREEN), evidence(50, GREEN, after_silence=True))[-1] == RED
 
 
 def test_a_point_lost_during_an_alarm_holds_the_level():

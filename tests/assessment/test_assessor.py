@@ -10,9 +10,10 @@ from monitor.config.thresholds import Thresholds
 from monitor.series.records import scalar_readings
 from monitor.stability.model import SlopeModel
 from monitor.stability.result import Stability
-from monitor.times import DAY_MS, to_ms
+from monitor.times import DAY_MS, HOUR_MS, to_ms
 from tests.stations import (
     CRITICAL_MM,
+    DAY,
     START,
     jiweishan_table,
     linear_profile,
@@ -145,3 +146,44 @@ def test_the_memory_survives_being_stored(jiweishan):
     raw = daily(linear_profile(np.linspace(1000, CRITICAL_MM, 30)))
     for step in backtest_steps(jiweishan.slopes[0], jiweishan.zone, raw, jiweishan.alerts, None)[1]:
         assert Memory.decode(step.memory.encode()) == step.memory
+
+
+def hourly_with_spikes(ending):
+    """Two still points that spike once in 200 readings. The first then reads `ending` more."""
+    values = {"G1": noise(1000), "G2": noise(1000, 1)}
+    values["G1"][50:900:200] += 90
+    values["G2"][120:900:200] -= 90
+    values["G1"][-len(ending) :] += ending
+    return {
+        point: scalar_readings(to_ms(START) + HOUR_MS * np.arange(1000), own) for point, own in values.items()
+    }
+
+
+@pytest.mark.parametrize("pair", [(200, 230), (60, 290), (280, 190), (-270, -210), (-90, -290), (-270, -255)])
+def test_two_spikes_running_on_a_slope_that_spikes_raise_no_level(tmp_path, pair):
+    rows = replay(make_station(tmp_path, slope_table()), hourly_with_spikes([*pair, *[0] * 40]))
+    assert max(row.level for row in rows) <= Level.BLUE
+
+
+@pytest.mark.parametrize("collapse", [(400, 900, 2000), (900, 905, 910)])
+def test_a_collapse_on_a_slope_that_spikes_alarms_by_its_third_reading(tmp_path, collapse):
+    rows = replay(make_station(tmp_path, slope_table()), hourly_with_spikes(collapse))
+    assert all("unconfirmed_jump" in codes(row) for row in rows[-3:-1])
+    assert rows[-1].level >= Level.ORANGE
+
+
+def hourly_step(hours):
+    """A confirmed step of 80 mm at hour 200, and stillness after it."""
+    values = noise(len(hours)) + 80 * (hours >= 200)
+    return dict.fromkeys(("G1", "G2"), scalar_readings(to_ms(START) + HOUR_MS * hours, values))
+
+
+def test_a_level_falls_also_where_assessments_are_much_rarer_than_readings(tmp_path):
+    station = make_station(tmp_path, slope_table())
+    rows = list(backtest(station.slopes[0], station.zone, hourly_step(np.arange(1200)), station.alerts, DAY))
+    assert max(row.level for row in rows) >= Level.YELLOW and rows[-1].level == Level.GREEN
+
+
+def test_the_first_reading_after_a_silence_lowers_nothing(tmp_path):
+    rows = replay(make_station(tmp_path, slope_table()), hourly_step(np.r_[:230, 900]))
+    assert rows[-1].level == rows[-2].level >= Level.YELLOW

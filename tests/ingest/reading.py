@@ -62,7 +62,7 @@ class Result:
 
 def batches(path, points=("G1", "G2"), zone="UTC", now=NOW, cursor=None, growing=False, others=(), **options):
     slope = Slope(id="north", points=[{"id": one} if isinstance(one, str) else one for one in points])
-    now_ms = to_ms(parse_time(now, ZoneInfo("UTC")))
+    now_ms = to_ms(parse_time(now, ZoneInfo("UTC"), "now"))
     try:
         yield from read_file(
             path,

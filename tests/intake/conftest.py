@@ -25,7 +25,7 @@ class Site:
         return problems
 
     def rows(self, point="G1", **options):
-        return list(reading_rows(self.store, self.slope, self.station.zone, None, None, point, **options))
+        return list(reading_rows(self.store, self.slope, None, None, point, **options))
 
     def values(self, point="G1"):
         return [row["displacement_mm"] for row in self.rows(point)]
