@@ -36,11 +36,7 @@ class Voice:
         return self.say("days", count=round(minutes / (24 * 60)))
 
     def reason(self, reason: Reason) -> str:
-        try:
-            return sentence(reason, self.language, self.zone)
-        except (LookupError, ValueError, TypeError, OverflowError):
-            # A worker of another version may have stored it. Clumsy words are better than no mail.
-            return " ".join([reason.code, *(f"{name}={value}" for name, value in reason.values.items())])
+        return sentence(reason, self.language, self.zone)
 
     def headline(self, reason: Reason) -> str:
         """The first clause of its sentence, which is all that a subject line has room for."""

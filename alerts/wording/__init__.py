@@ -19,14 +19,13 @@ def local_time(time: datetime, zone: tzinfo) -> str:
 
 def sentence(reason: Reason, language: Language = "en", zone: tzinfo = UTC) -> str:
     """Stored reasons are worded again years later, so a released code keeps its values' names."""
-    values = {
-        name: local_time(datetime.fromisoformat(str(value)), zone) if name.endswith("_time") else value
-        for name, value in reason.values.items()
-    }
     try:
+        values = {
+            name: local_time(datetime.fromisoformat(str(value)), zone) if name.endswith("_time") else value
+            for name, value in reason.values.items()
+        }
         english, chinese = SENTENCES[reason.code]
         return (chinese if language == "zh" else english).format_map(values)
-    except (KeyError, ValueError):
-        # Bare facts are better than an alarm that cannot be sent, or a history that cannot be opened.
-        facts = ", ".join(f"{name} {value}" for name, value in values.items())
-        return f"{reason.code.replace('_', ' ')}: {facts}"
+    except (LookupError, ValueError, TypeError, OverflowError):
+        # Another version may have stored it. Clumsy words are better than no mail, or no history.
+        return " ".join([reason.code, *(f"{name}={value}" for name, value in reason.values.items())])

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 import time
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -26,7 +27,7 @@ from monitor.cli import (
 from monitor.cli.output import say
 from monitor.errors import cause_of, is_a_bug
 
-_COMMANDS = {
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Getting started": (demo.demo, setup.init, setup.check),
     "Watching": (running.run, running.cycle, history.status),
     "Readings": (ingest.ingest, readings.readings, readings.exclude, readings.restore),

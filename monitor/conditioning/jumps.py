@@ -190,13 +190,14 @@ class _Case:
         return recent and self._matches(-excess, self.state.shift_mm)
 
     def _undoes_recent_drop(self, excess: float) -> bool:
-        recent_mm = self._recently_bridged_mm()
-        return bool(recent_mm) and any(
-            self._matches(excess, drop) for drop in (recent_mm, -self.state.shift_mm)
-        )
+        recent = self.track.bridge_mm.item(self.accepted[0]) != self.state.bridge_mm
+        drops = (-self.state.shift_mm, self._recently_bridged_mm())
+        return recent and any(self._matches(excess, drop) for drop in drops)
 
     def _recently_bridged_mm(self) -> float:
-        return self.state.bridge_mm - self.track.bridge_mm.item(self.accepted[0])
+        """The part of a standing bridge that was added within the context."""
+        bridge_mm = self.state.bridge_mm
+        return min(bridge_mm - self.track.bridge_mm.item(self.accepted[0]), bridge_mm)
 
     def _reference_jolt(self, level: float, excess: float) -> float:
         """The jump of the reference, where the point itself did not jump; otherwise zero.
