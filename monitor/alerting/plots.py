@@ -52,10 +52,10 @@ def charts_of(db: Connection, slope: Slope, event: Announcement, zone: tzinfo) -
 def _steps(slope: Slope, name: str, event: Announcement) -> Sequence[tuple[Level, float]]:
     if name in _FACTORS:
         ladder: Ladder = getattr(slope.thresholds, name)
-        return ladder.steps()
+        return ladder.steps
     # Where acceleration set the level, the bands of plain velocity would seem to contradict it.
     by_velocity = not event.level or any(reason.code == "velocity" for reason in causes(event))
-    return slope.movement.velocity_mm_d.steps() if by_velocity else ()
+    return slope.movement.velocity_mm_d.steps if by_velocity else ()
 
 
 def _leading_figure(event: Announcement) -> str | None:

@@ -1,30 +1,23 @@
 """One assessment. The daemon, `cycle`, `backtest`, `recompute` and the demo all come through here."""
 
-import logging
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from alerts.policy import Evidence, advance, why_held
 from alerts.reasons import Reason
-from monitor.assessment.coverage import cover, profile
 from monitor.assessment.grading import grade
+from monitor.assessment.measuring import Findings, measure
 from monitor.assessment.memory import Memory, time_or_none
 from monitor.assessment.record import BLIND_LEVEL, FIELDS, Assessment, LevelChange
 from monitor.config.alerts import AlertSettings
 from monitor.config.slope import Slope
-from monitor.errors import cause_of
 from monitor.movement.result import Movement
-from monitor.movement.rules import assess_movement
 from monitor.series.history import SlopeHistory
 from monitor.stability.front import advance_front
-from monitor.stability.model import SlopeModel
 from monitor.stability.result import Stability
 from monitor.times import from_ms
 
-log = logging.getLogger(__name__)
-
-Result = TypeVar("Result")
-
+_MOMENTS_AT_ONCE = 64
 _STABILITY_FIELDS = tuple(name for name in FIELDS if name in Stability.__dataclass_fields__)
 _DOUBTFUL_FITS = ("poor_fit", "too_few_points", "failed")
 
@@ -39,33 +32,27 @@ class Assessor:
     def __init__(self, slope: Slope, policy: AlertSettings) -> None:
         self.slope = slope
         self.policy = policy
-        self.points = slope.watched_points
-        self.noise_mm = {point.id: point.noise_mm for point in self.points}
-        self.model = SlopeModel(slope)
 
-    def replay(self, history: SlopeHistory, times_ms: Iterable[int], memory: Memory) -> Iterator[Step]:
-        for at_ms in times_ms:
-            step = self.assess(history, at_ms, memory)
-            memory = step.memory
-            yield step
+    def replay(self, history: SlopeHistory, times_ms: Sequence[int], memory: Memory) -> Iterator[Step]:
+        for start in range(0, len(times_ms), _MOMENTS_AT_ONCE):
+            moments_ms = times_ms[start : start + _MOMENTS_AT_ONCE]
+            steps = []
+            for found in measure(self.slope, moments_ms, [history.view(at_ms) for at_ms in moments_ms]):
+                steps.append(self._decide(found, memory))
+                memory = steps[-1].memory
+            yield from steps
 
     def assess(
         self, history: SlopeHistory, at_ms: int, memory: Memory, readings_to_ms: int | None = None
     ) -> Step:
         """From the readings up to `readings_to_ms`, which is `at_ms` unless the clock has stepped back."""
-        time, failures = from_ms(at_ms), list[Reason]()
-        view = history.view(readings_to_ms or at_ms)
-        coverage = cover(self.points, view, at_ms)
-        movement = _guarded(
-            failures, lambda: assess_movement(view, self.noise_mm, coverage.stale, self.slope.movement)
-        )
-        slips = profile(self.points, view, coverage, movement)
-        stability = _guarded(failures, lambda: self.model.evaluate(slips)) or Stability(fit_status="failed")
-        if stability.failure:
-            failures.append(Reason("calculation_failed", values={"cause": stability.failure}))
-        advanced = _guarded(
-            failures, lambda: advance_front(memory.front, coverage.newest_ms or at_ms, stability)
-        )
+        (found,) = measure(self.slope, [at_ms], [history.view(readings_to_ms or at_ms)])
+        return self._decide(found, memory)
+
+    def _decide(self, found: Findings, memory: Memory) -> Step:
+        time, failures = from_ms(found.at_ms), found.failures
+        coverage, movement, stability = found.coverage, found.movement, found.stability
+        advanced = found.attempt(advance_front, memory.front, coverage.newest_ms or found.at_ms, stability)
         front, outlook = advanced or (memory.front, None)
 
         models = grade(stability, self.slope.thresholds)
@@ -100,7 +87,7 @@ class Assessor:
             stale_points=coverage.silent,
             front_speed_m_d=outlook.front_speed_m_d if outlook else None,
             critical_time=time_or_none(outlook.critical_time_ms if outlook else None),
-            profile=slips,
+            profile=found.profile,
             fit_detail=stability.detail,
             **{name: getattr(stability, name) for name in _STABILITY_FIELDS},
             **(_movement_fields(movement) if movement else {}),
@@ -110,16 +97,6 @@ class Assessor:
         return Step(
             assessment, Memory(state, model_level, front), change if state.level != previous else None
         )
-
-
-def _guarded(failures: list[Reason], calculation: Callable[[], Result]) -> Result | None:
-    """A fault in one calculation is reported, and leaves the others to raise the alarm."""
-    try:
-        return calculation()
-    except Exception as error:
-        log.debug("a calculation failed", exc_info=True)
-        failures.append(Reason("calculation_failed", values={"cause": cause_of(error)}))
-        return None
 
 
 def _movement_fields(movement: Movement) -> dict[str, Any]:

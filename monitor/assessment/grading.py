@@ -42,7 +42,7 @@ def grade(stability: Stability, thresholds: Thresholds) -> Grade:
 
 
 def _step_below(value: float, ladder: Ladder) -> tuple[Level, float] | None:
-    return next((step for step in ladder.steps() if value < step[1]), None)
+    return next((step for step in ladder.steps if value < step[1]), None)
 
 
 def _shown(value: float, threshold: float) -> float:

@@ -17,7 +17,7 @@ class RisingLadder(Ladder):
     def _rises_toward_red(self) -> Self:
         if self.blue <= 0:
             raise ValueError(f"blue ({self.blue:g}) must be above zero")
-        for (worse, high), (milder, low) in pairwise(self.steps()):
+        for (worse, high), (milder, low) in pairwise(self.steps):
             if high < low:
                 raise ValueError(f"{worse.label} ({high:g}) must not be below {milder.label} ({low:g})")
         return self

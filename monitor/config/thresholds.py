@@ -1,5 +1,6 @@
 """`[slopes.thresholds]`: the values of the stability figures at which each level begins."""
 
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ class Ladder(Table):
     orange: float
     red: float
 
+    @cached_property
     def steps(self) -> tuple[tuple[Level, float], ...]:
         """Worst level first."""
         return (
@@ -32,7 +34,7 @@ class FallingLadder(Ladder):
 
     @model_validator(mode="after")
     def _falls_toward_red(self) -> Self:
-        for (worse, low), (milder, high) in pairwise(self.steps()):
+        for (worse, low), (milder, high) in pairwise(self.steps):
             if low > high:
                 raise ValueError(f"{worse.label} ({low:g}) must not be above {milder.label} ({high:g})")
         return self

@@ -25,13 +25,14 @@ class Figures:
 
 def find_reasons(figures: Figures, settings: MovementSettings, ease: float = 1.0) -> list[Reason]:
     """The worst level that each rule gives. An `ease` below 1 brings every threshold that much nearer."""
-    found = (rule(figures, settings, ease) for rule in (_forecast, _velocity, _tangent_angle))
-    return [reason for reason in found if reason]
+    return [
+        reason for rule in (_forecast, _velocity, _tangent_angle) if (reason := rule(figures, settings, ease))
+    ]
 
 
 def _velocity(figures: Figures, settings: MovementSettings, ease: float) -> Reason | None:
     motion, point = figures.motion, figures.point
-    for level, threshold in settings.velocity_mm_d.steps():
+    for level, threshold in settings.velocity_mm_d.steps:
         if motion.sustained < threshold * ease:
             continue
         if motion.clear and motion.velocity >= threshold:
@@ -53,7 +54,7 @@ def _tangent_angle(figures: Figures, settings: MovementSettings, ease: float) ->
         return None
     angle = math.degrees(math.atan2(motion.velocity, motion.creep * ease))
     for (level, threshold), (_, least) in zip(
-        settings.tangent_angle_deg.steps(), settings.tangent_velocity_mm_d.steps(), strict=True
+        settings.tangent_angle_deg.steps, settings.tangent_velocity_mm_d.steps, strict=True
     ):
         # One step makes a steep angle too, but it is no stage of acceleration.
         if (
@@ -80,7 +81,7 @@ def _forecast(figures: Figures, settings: MovementSettings, ease: float) -> Reas
     fast = motion.velocity >= settings.forecast_fast_mm_d * ease
     highest = Level.RED if fast or forecast.curved_samples >= settings.forecast_readings else Level.ORANGE
     for (level, days), (_, least) in zip(
-        settings.forecast_days.steps(), settings.forecast_velocity_mm_d.steps(), strict=True
+        settings.forecast_days.steps, settings.forecast_velocity_mm_d.steps, strict=True
     ):
         # The next chance to warn is a reading away.
         threshold = days + figures.interval_d

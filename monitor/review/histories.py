@@ -225,11 +225,11 @@ def _failure_window(assessment: Assessment) -> list[Span]:
 
 
 def _steps(ladder: Ladder, side: str) -> str:
-    return f"{side} " + ", ".join(f"{limit:g} {level.label}" for level, limit in reversed(ladder.steps()))
+    return f"{side} " + ", ".join(f"{limit:g} {level.label}" for level, limit in reversed(ladder.steps))
 
 
 def _bands(ladder: Ladder, beyond_red: float) -> list[Band]:
-    levels, limits = zip(*ladder.steps(), strict=True)
+    levels, limits = zip(*ladder.steps, strict=True)
     return [
         Band(level.label, min(edges), max(edges), LEVEL_COLOURS[level.label])
         for level, edges in zip(levels, pairwise((beyond_red, *limits)), strict=True)

@@ -6,7 +6,9 @@ readings, and the OLDER_DAYS latest day summaries before those. Whatever else it
 changes no bit of the view: that is why a back-test gives exactly what the daemon gave.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +59,7 @@ class PointHistory:
         flag = readings["flag"]
         good = flag == Flag.GOOD.value
         self._time_ms = readings["time_ms"][good]
+        self._gaps_ms = self._time_ms[1:] - self._time_ms[:-1]
         self._known_ms = readings["known_ms"][good]
         self._bridge_mm = readings["bridge_mm"][good]
         self._shift_mm, self._basis = readings["shift_mm"][good], readings["basis"][good]
@@ -70,12 +73,13 @@ class PointHistory:
         if len(days) and len(older_days):
             days = np.concatenate((older_days[older_days["day"] < days["day"][0]], days), dtype=days.dtype)
         self._days = days
-        self._day_numbers = np.ascontiguousarray(days["day"], np.int64)
+        self._day_numbers: list[int] = days["day"].tolist()
         self._day_track: Track = np.array([days["time_ms"], days["slip_mm"], days["count"]], np.float64)
         self._daily: tuple[int, DailyNoise] | None = None
+        self._latest: tuple[int, PointView] | None = None
 
         waited = (readings["known_ms"] > readings["time_ms"]) & (good | (flag >= Flag.UNCONFIRMED.value))
-        self._waited_ms = readings["time_ms"][waited]
+        self._waited_ms: list[int] = readings["time_ms"][waited].tolist()
         self._waited_until_ms = readings["known_ms"][waited]
         self._waited_mm = readings["displacement_mm"][waited]
 
@@ -84,17 +88,27 @@ class PointHistory:
         end = int(self._known_ms.searchsorted(at_ms, "right"))
         if not end:
             return None
-        first = max(end - RECENT_READINGS, 0)
-        last_ms, last_mm = int(self._time_ms[end - 1]), float(self._singles[1, end - 1])
-        times = self._time_ms[max(end - _INTERVAL_READINGS, 0) : end]
-        gaps = sorted((times[1:] - times[:-1]).tolist())
+        # Where each point has its own times, most views are the same as the one before.
+        if self._latest is None or self._latest[0] != end:
+            self._latest = end, self._view_of(end)
         waiting = self.waiting(at_ms)
+        return replace(self._latest[1], waiting_jump_mm=waiting[1]) if waiting else self._latest[1]
+
+    def _view_of(self, end: int) -> PointView:
+        first = max(end - RECENT_READINGS, 0)
+        last_ms = self._time_ms.item(end - 1)
+        gaps = sorted(self._gaps_ms[max(end - _INTERVAL_READINGS, 0) : end - 1].tolist())
         return PointView(
             last_ms=last_ms,
-            last_mm=last_mm,
+            last_mm=self._singles.item(1, end - 1),
             interval_ms=gaps[len(gaps) // 2] if gaps else None,
-            waiting_jump_mm=waiting[1] if waiting else None,
-            bridge_mm=float(self._bridge_mm[end - 1]),
+            waiting_jump_mm=None,
+            bridge_mm=self._bridge_mm.item(end - 1),
+            since_jump=2
+            if end > 2 and self._jumped[end - 2]
+            else 1
+            if end > 1 and self._jumped[end - 1]
+            else 0,
             track=self._track(first, end, last_ms),
             scatter_mm=scatter(self._departures_mm[first : max(end - STENCIL + 1, 0)]),
             daily=self._daily_noise(last_ms // DAY_MS),
@@ -102,7 +116,7 @@ class PointHistory:
 
     def waiting(self, at_ms: int) -> tuple[int, float] | None:
         """The time and size of the latest jump that is still unconfirmed, after a usable reading."""
-        latest = int(self._waited_ms.searchsorted(at_ms, "right")) - 1
+        latest = bisect_right(self._waited_ms, at_ms) - 1
         if latest < 0 or self._waited_until_ms[latest] <= at_ms:
             return None
         last = int(self._known_ms.searchsorted(at_ms, "right")) - 1
@@ -116,16 +130,11 @@ class PointHistory:
         for drop_mm in (self._bridge_mm[last], -self._shift_mm[last]):
             if abs(jump_mm - drop_mm) < _REBOUND_MATCH * drop_mm:
                 return None
-        return int(self._waited_ms[latest]), jump_mm
-
-    def readings_since_jump(self, at_ms: int) -> int:
-        """1 or 2 where a confirmed forward jump is among the last two usable readings; otherwise 0."""
-        end = int(self._known_ms.searchsorted(at_ms, "right"))
-        return next((count for count in (2, 1) if end > count and self._jumped[end - count]), 0)
+        return self._waited_ms[latest], jump_mm
 
     def spike_share(self, today: int) -> float:
         """The share of readings that were spikes, over the finished days that a view looks back on."""
-        end = int(self._day_numbers.searchsorted(today))
+        end = bisect_left(self._day_numbers, today)
         days = self._days[max(end - OLDER_DAYS, 0) : end]
         spikes = int(days["spikes"].sum())
         return spikes / (spikes + int(days["count"].sum())) if spikes else 0.0
@@ -133,20 +142,20 @@ class PointHistory:
     def _track(self, first: int, end: int, last_ms: int) -> Track:
         """Each coarser part ends before the finer one starts; the bin that they would share is left out."""
         parts = [self._singles[:, first:end]]
-        reached_ms = int(self._time_ms[first])
+        reached_ms = self._time_ms.item(first)
         recent_ms = (last_ms // DAY_MS - RECENT_DAYS) * DAY_MS
         for bins, (width_ms, reach_ms) in zip(self._bins, _BINS_MS, strict=True):
             start_ms = max((last_ms - reach_ms) // width_ms * width_ms, recent_ms)
             if start_ms < reached_ms:
                 parts.append(bins.between(start_ms, reached_ms))
                 reached_ms = start_ms
-        days = int(self._day_numbers.searchsorted(reached_ms // DAY_MS))
+        days = bisect_left(self._day_numbers, reached_ms // DAY_MS)
         parts.append(self._day_track[:, max(days - OLDER_DAYS, 0) : days])
         return np.concatenate(parts[::-1], axis=1)[:, ::-1]
 
     def _daily_noise(self, today: int) -> DailyNoise:
         if self._daily is None or self._daily[0] != today:
-            end = int(self._day_numbers.searchsorted(today))
+            end = bisect_left(self._day_numbers, today)
             starts_ms = range((today - RECENT_DAYS) * DAY_MS, today * DAY_MS, DAY_MS)
             hours = [self._bins[-1].between(start_ms, start_ms + DAY_MS) for start_ms in starts_ms]
             self._daily = today, daily_noise(self._days[max(end - OLDER_DAYS, 0) : end], hours)
@@ -165,7 +174,7 @@ class SlopeHistory:
             for name, view in points.items()
             if view.waiting_jump_mm is not None and (jump := self._points[name].waiting(at_ms))
         }
-        young = {name: count for name in points if (count := self._points[name].readings_since_jump(at_ms))}
+        young = {name: view.since_jump for name, view in points.items() if view.since_jump}
         if len(waiting) > 1 or young:
             shares = [self._points[name].spike_share(view.last_ms // DAY_MS) for name, view in points.items()]
             points |= weigh_jumps(points, waiting, young, shares)

@@ -28,6 +28,8 @@ class PointView:
     # From the last usable reading to a later one that is still unconfirmed.
     waiting_jump_mm: float | None
     bridge_mm: float
+    # 1 or 2 where a confirmed forward jump is the last usable reading or the one before it; otherwise 0.
+    since_jump: int
     # Newest first: single readings, then means over ever longer bins.
     track: Track
     # Of the recent readings about a smooth curve. None while there are too few to tell.

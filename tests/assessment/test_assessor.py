@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from alerts.levels import Level
-from monitor.assessment import assessor
+from monitor.assessment import measuring
 from monitor.assessment.grading import grade
 from monitor.assessment.memory import Memory
 from monitor.backtest import backtest, backtest_steps
@@ -106,18 +106,15 @@ def test_an_undeclared_reset_reads_as_no_recovery(jiweishan):
 
 
 def test_a_failing_model_holds_the_level_and_says_why(jiweishan, monkeypatch):
-    steps = backtest(
-        jiweishan.slopes[0], jiweishan.zone, daily(linear_profile([CRITICAL_MM] * 9)), jiweishan.alerts
-    )
-    assert next(steps).level == Level.RED
-    monkeypatch.setattr(SlopeModel, "evaluate", lambda *_: 1 / 0)
-    last = list(steps)[-1]
+    sound = iter([SlopeModel.evaluate])
+    monkeypatch.setattr(SlopeModel, "evaluate", lambda *given: next(sound, lambda *_: 1 / 0)(*given))
+    last = replay(jiweishan, daily(linear_profile([CRITICAL_MM] * 9)))[-1]
     assert (last.level, last.fit_status, last.locking_factor) == (Level.RED, "failed", None)
     assert "ZeroDivisionError" in "".join(last.row()["reasons"])
 
 
 def test_failing_movement_rules_leave_the_models_to_alarm_and_never_read_green(jiweishan, monkeypatch):
-    monkeypatch.setattr(assessor, "assess_movement", lambda *_: 1 / 0)
+    monkeypatch.setattr(measuring, "assess_movement", lambda *_: 1 / 0)
     rows = replay(jiweishan, daily(linear_profile([0, CRITICAL_MM])))
     assert [row.level for row in rows] == [Level.BLUE, Level.RED]
 

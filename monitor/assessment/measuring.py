@@ -1,0 +1,66 @@
+"""What the readings say at each moment, before any threshold or memory is applied."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import ParamSpec, TypeVar
+
+from alerts.reasons import Reason
+from monitor.assessment.coverage import Coverage, cover, profile
+from monitor.config.slope import Slope
+from monitor.errors import cause_of
+from monitor.movement.result import Movement
+from monitor.movement.rules import assess_movement
+from monitor.series.view import View
+from monitor.stability.model import SlopeModel
+from monitor.stability.result import PointSlip, Stability
+
+log = logging.getLogger(__name__)
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_FAILED = Stability(fit_status="failed")
+
+
+@dataclass(slots=True)
+class Findings:
+    at_ms: int
+    coverage: Coverage
+    movement: Movement | None = None
+    profile: tuple[PointSlip, ...] = ()
+    stability: Stability = _FAILED
+    failures: list[Reason] = field(default_factory=list)
+
+    def attempt(
+        self, calculation: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Result | None:
+        """A fault in one calculation is reported, and leaves the others to raise the alarm."""
+        try:
+            return calculation(*args, **kwargs)
+        except Exception as error:
+            log.debug("a calculation failed", exc_info=True)
+            self.fail(cause_of(error))
+            return None
+
+    def fail(self, cause: str) -> None:
+        self.failures.append(Reason("calculation_failed", values={"cause": cause}))
+
+
+def measure(slope: Slope, times_ms: Sequence[int], views: Sequence[View]) -> list[Findings]:
+    """The moments are independent. They go through a stage at a time only because that is faster."""
+    points, model = slope.watched_points, SlopeModel(slope)
+    noise_mm = {point.id: point.noise_mm for point in points}
+    moments = [
+        (Findings(at_ms, cover(points, view, at_ms)), view)
+        for at_ms, view in zip(times_ms, views, strict=True)
+    ]
+    for found, view in moments:
+        found.movement = found.attempt(assess_movement, view, noise_mm, found.coverage.stale, slope.movement)
+    for found, view in moments:
+        found.profile = profile(points, view, found.coverage, found.movement)
+    for found, _ in moments:
+        found.stability = found.attempt(model.evaluate, found.profile) or _FAILED
+        if found.stability.failure:
+            found.fail(found.stability.failure)
+    return [found for found, _ in moments]
