@@ -20,15 +20,15 @@ from monitor.assessment.memory import Memory
 from monitor.config.loading import load_station
 from monitor.config.station import Station
 from monitor.cycle import run_cycle
-from monitor.intake.refreshing import lock_current_points, refresh_slope
+from monitor.ingest.results import Batch
+from monitor.intake.refreshing import refresh_slope
+from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.recomputing import saving
 from monitor.replaying import replay_stored
 from monitor.review.server import serving
 from monitor.series.records import scalar_readings
-from monitor.store.assessments import ORIGINAL, latest_assessments, save_cycle
+from monitor.store.assessments import ORIGINAL, Outcome, latest_assessments, save_cycle
 from monitor.store.database import Store, open_store
-from monitor.store.readings import add_readings
-from monitor.store.slopes import lock_slope, save_points
 from monitor.times import DAY_MS, MINUTE_MS, from_ms, to_ms
 
 NOW = datetime.fromisoformat(END_TEXT)
@@ -124,9 +124,14 @@ def _stocked(folder: Path, slopes: int) -> Station:
         run_cycle(store, station, NOW, slopes=[first])
         with store.write() as db:
             latest = latest_assessments(db)[first.id].assessment
-            for slope in station.slopes[1:]:
-                lock_slope(db, slope.id)
-                save_cycle(db, slope, [replace(latest, slope=slope.id)], [], Memory().encode(), None)
+            others = station.slopes[1:]
+            save_cycle(
+                db,
+                [
+                    Outcome(each, [replace(latest, slope=each.id)], [], Memory().encode(), None)
+                    for each in others
+                ],
+            )
     return station
 
 
@@ -137,10 +142,8 @@ def _store_readings(store: Store, station: Station, days: int) -> None:
     for point, chainage_m in zip(POINTS, CHAINAGES_M, strict=True):
         slip_mm = np.linspace(1100 - days / 7, 1100, len(time_ms)) * (1 - chainage_m / 610)
         slip_mm += random.normal(0, 2, len(time_ms)) + 200 * (random.random(len(time_ms)) < 1 / 4400)
-        with store.write() as db:
-            rows = lock_current_points(db, slope, station.zone)
-            add_readings(db, slope.id, rows, {point: scalar_readings(time_ms, slip_mm)}, "simulated", NOW)
-            save_points(db, rows)
+        batch = Batch({point: scalar_readings(time_ms, slip_mm)})
+        store_deliveries(store, station.zone, [Delivery(slope, batch, ImportReport("simulated"))], NOW)
     refresh_slope(store, slope, station.zone)
 
 

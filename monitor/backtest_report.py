@@ -8,14 +8,14 @@ from pathlib import Path
 from monitor.assessment.assessor import Step
 from monitor.config.slope import Slope
 from monitor.config.station import Station
-from monitor.intake.refreshing import lock_current_points, refresh_slope
+from monitor.ingest.results import Batch
+from monitor.intake.refreshing import refresh_slope
+from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.recomputing import saving
 from monitor.review.report import write_report
 from monitor.series.records import RawReadings
 from monitor.store.assessments import ORIGINAL
 from monitor.store.database import file_url, open_url
-from monitor.store.readings import add_readings
-from monitor.store.slopes import save_points
 from monitor.times import utc_now
 
 
@@ -30,10 +30,8 @@ def reporting(
 ) -> Iterator[Iterator[Step]]:
     """Passes the steps on, and writes the report once they have all been taken."""
     with tempfile.TemporaryDirectory() as folder, open_url(file_url(Path(folder) / "backtest.db")) as store:
-        with store.write() as db:
-            rows = lock_current_points(db, slope, station.zone)
-            add_readings(db, slope.id, rows, raw, ", ".join(files), utc_now())
-            save_points(db, rows)
+        delivery = Delivery(slope, Batch(dict(raw)), ImportReport(", ".join(files)))
+        store_deliveries(store, station.zone, [delivery], utc_now())
         refresh_slope(store, slope, station.zone)
         yield saving(store, slope, steps, ORIGINAL)
         write_report(store, station, [slope], output, now=utc_now(), backtest=True, files=files)

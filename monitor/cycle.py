@@ -8,29 +8,22 @@ from datetime import datetime
 
 from alerts.reasons import Reason
 from monitor.alerting.announcing import announce_slope, announce_station
-from monitor.assessment.assessor import Assessor, Step
-from monitor.assessment.memory import Memory
+from monitor.assessment.assessor import Step
 from monitor.assessment.record import Assessment
+from monitor.catching_up import assess_to_present
 from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.errors import StoreUnavailable, cause_of, is_a_bug
 from monitor.health import disk_problems, worker_name
-from monitor.intake.refreshing import refresh_slope
+from monitor.intake.refreshing import refresh_slopes
 from monitor.intake.sources import collect
-from monitor.replaying import load_history, replay_stored
-from monitor.sharing import claimed_slopes
-from monitor.store import assessments
+from monitor.sharing import claimed_groups
+from monitor.store.assessments import Outcome, save_cycle
 from monitor.store.database import Store
-from monitor.store.slopes import SlopeRow, lock_slope, slope_row
+from monitor.store.slopes import SlopeRow, lock_slopes, slope_rows
 from monitor.store.workers import Worker, record_cycle
-from monitor.times import DAY_MS, span_ms, to_ms
 
 log = logging.getLogger(__name__)
-
-# A longer downtime is filled in at wider steps, so that it does not keep the present waiting.
-MOST_STEPS_FILLED_IN = 1000
-# Farther ahead than this, it is the readings' dates that are wrong.
-LONGEST_STEP_BACK_MS = 7 * DAY_MS
 
 
 @dataclass
@@ -55,14 +48,8 @@ def run_cycle(
     A scheduled cycle shares the slopes with the store's other workers. `problems` are the daemon's own.
     """
     started, report = time.monotonic(), CycleReport()
-    for slope in claimed_slopes(store, station, station.slopes if slopes is None else slopes, at, scheduled):
-        try:
-            report.assessments += cycle_slope(store, station, slope, at, max(at, now or at))
-        except StoreUnavailable:
-            raise
-        except Exception as error:
-            report.failures[slope.id] = cause_of(error)
-            log.error("%s could not be assessed: %s", slope.id, cause_of(error), exc_info=is_a_bug(error))
+    for group in claimed_groups(store, station, station.slopes if slopes is None else slopes, at, scheduled):
+        _cycle_or_report(store, station, group, at, max(at, now or at), report)
     failures = [
         Reason("slope_failed", values={"slope": id, "cause": cause}) for id, cause in report.failures.items()
     ]
@@ -73,52 +60,61 @@ def run_cycle(
     return report
 
 
-def cycle_slope(
-    store: Store, station: Station, slope: Slope, at: datetime, now: datetime
-) -> list[Assessment]:
-    """The whole cycle for one slope. Gives its assessment, unless another process made one meanwhile."""
-    problems = collect(store, station, slope, now)
-    failed = refresh_slope(store, slope, station.zone)
-    problems += [
-        Reason("point_failed", values={"point": point, "cause": cause}) for point, cause in failed.items()
-    ]
+def cycle_slopes(
+    store: Store, station: Station, slopes: Sequence[Slope], at: datetime, now: datetime
+) -> list[Step]:
+    """The whole cycle for a group of slopes. Any that another process assessed meanwhile is left out."""
+    problems = take_in(store, station, slopes, now)
     with store.read() as db:
-        before = slope_row(db, slope.id)
-    steps = _assess(store, station, slope, before, at)
-    made, last = [step.assessment for step in steps], steps[-1]
-    changes = [step.change for step in steps if step.change]
+        before = slope_rows(db, problems)
+    steps = assess_to_present(store, station, slopes, before, at)
     with store.write() as db:
-        if lock_slope(db, slope.id) != before:
-            return []
-        assessments.save_cycle(db, slope, made, changes, last.memory.encode(), before.assessed_at)
-        announce_slope(db, station, slope, last.assessment, last.memory.state, changes, problems, at)
-    if last.change:
-        log.info("%s is now %s", slope.id, last.change.level.label)
-    return made[-1:]
+        locked = lock_slopes(db, before)
+        ours = [(slope, steps[slope.id]) for slope in slopes if locked[slope.id] == before[slope.id]]
+        outcomes = [_outcome(slope, own, before[slope.id]) for slope, own in ours]
+        save_cycle(db, outcomes)
+        for (slope, own), outcome in zip(ours, outcomes, strict=True):
+            assessment, memory, _ = own[-1]
+            announce_slope(
+                db, station, slope, assessment, memory.state, outcome.changes, problems[slope.id], at
+            )
+    return [own[-1] for _, own in ours]
 
 
-def look_back(store: Store, station: Station, slope: Slope, at: datetime) -> Assessment | None:
-    """Where later readings have been assessed already: what those up to `at` say, to be shown and no more."""
-    with store.read() as db:
-        if at >= (Memory.decode(slope_row(db, slope.id).memory).state.data_time or at):
-            return None
-        history = load_history(db, slope, to_ms(at), to_ms(at))
-    return Assessor(slope, station.alerts).assess(history, to_ms(at), Memory()).assessment
+def take_in(
+    store: Store, station: Station, slopes: Sequence[Slope], now: datetime
+) -> dict[str, list[Reason]]:
+    """Reads the sources and conditions what is new. Returns what is wrong, by slope."""
+    problems = collect(store, station, slopes, now)
+    for slope_id, failed in refresh_slopes(store, slopes, station.zone).items():
+        problems[slope_id] += [
+            Reason("point_failed", values={"point": point, "cause": cause}) for point, cause in failed.items()
+        ]
+    return problems
 
 
-def _assess(store: Store, station: Station, slope: Slope, before: SlopeRow, at: datetime) -> list[Step]:
-    """The steps that downtime left out, and then the present one."""
-    assessor, memory = Assessor(slope, station.alerts), Memory.decode(before.memory)
-    at_ms, cycle_ms = to_ms(at), span_ms(station.settings.cycle)
-    seen_ms = to_ms(memory.state.data_time or at)
-    steps = []
-    if before.assessed_at:
-        done_ms = to_ms(max(before.assessed_at, memory.state.data_time or before.assessed_at))
-        if at_ms - done_ms >= 2 * cycle_ms:
-            every_ms = max(cycle_ms, (at_ms - done_ms) // MOST_STEPS_FILLED_IN)
-            steps = list(replay_stored(store, assessor, done_ms + 1, at_ms - cycle_ms, every_ms, memory))
-    # A clock that has stepped back must not hide readings that were assessed already.
-    readings_to_ms = seen_ms if 0 < seen_ms - at_ms <= LONGEST_STEP_BACK_MS else at_ms
-    with store.read() as db:
-        history = load_history(db, slope, readings_to_ms, readings_to_ms)
-    return [*steps, assessor.assess(history, at_ms, steps[-1].memory if steps else memory, readings_to_ms)]
+def _cycle_or_report(
+    store: Store, station: Station, slopes: Sequence[Slope], at: datetime, now: datetime, report: CycleReport
+) -> None:
+    """Where a group fails, each of its slopes is tried alone, so that one holds up no other."""
+    try:
+        for step in cycle_slopes(store, station, slopes, at, now):
+            report.assessments.append(step.assessment)
+            if step.change:
+                log.info("%s is now %s", step.change.slope, step.change.level.label)
+    except StoreUnavailable:
+        raise
+    except Exception as error:
+        if len(slopes) > 1:
+            for slope in slopes:
+                _cycle_or_report(store, station, [slope], at, now, report)
+        else:
+            report.failures[slopes[0].id] = cause_of(error)
+            log.error("%s could not be assessed: %s", slopes[0].id, cause_of(error), exc_info=is_a_bug(error))
+
+
+def _outcome(slope: Slope, steps: list[Step], before: SlopeRow) -> Outcome:
+    changes = [step.change for step in steps if step.change]
+    return Outcome(
+        slope, [step.assessment for step in steps], changes, steps[-1].memory.encode(), before.assessed_at
+    )

@@ -49,7 +49,7 @@ def saving(store: Store, slope: Slope, steps: Iterable[Step], history: int) -> I
     while part := list(islice(steps, _STEPS_PER_TRANSACTION)):
         made = [step.assessment for step in part]
         with store.write() as db:
-            assessments.add_assessments(db, slope, made, history)
+            assessments.add_assessments(db, [(slope, made)], history)
             assessments.add_level_changes(db, [step.change for step in part if step.change], history)
             assessments.summarise(db, slope.id, [assessment.time for assessment in made], history)
         yield from part

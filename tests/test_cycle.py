@@ -7,14 +7,13 @@ import pytest
 from sqlalchemy import event
 
 from alerts.levels import Level
-from monitor import cycle
+from monitor import catching_up, cycle
 from monitor.alerting.sending import send_due
 from monitor.backtest import backtest
 from monitor.config.source import FileFormat
 from monitor.cycle import run_cycle
 from monitor.health import station_health
 from monitor.ingest.reader import read_file
-from monitor.replaying import load_history
 from monitor.store import assessments
 from monitor.store.database import open_store
 from monitor.times import to_ms, utc_now
@@ -110,7 +109,7 @@ def test_downtime_is_filled_in_as_the_daemon_would_have_seen_it(rig):
 
 
 def test_filling_in_is_bounded(rig, monkeypatch):
-    monkeypatch.setattr(cycle, "MOST_STEPS_FILLED_IN", 10)
+    monkeypatch.setattr(catching_up, "MOST_STEPS_A_SLOPE", 10)
     append(rig.file, wide_csv(linear_profile([0] * 201)))
     rig.cycle(START)
     rig.cycle(START + 200 * HOUR)
@@ -186,15 +185,44 @@ def test_a_level_change_is_stored_with_its_messages_or_not_at_all(rig, monkeypat
     assert any(subject.startswith("[RED]") for subject in rig.subjects(START + HOUR))
 
 
-def test_one_failing_slope_holds_up_no_other(rig, monkeypatch):
-    rig.configure(slope_table("broken"), slope_table("sound"))
+def test_one_failing_slope_holds_up_no_other_of_its_group(rig, monkeypatch):
+    names = [f"slope{number}" for number in range(20)]
+    rig.configure(*map(slope_table, names))
+    announce = cycle.announce_slope
     monkeypatch.setattr(
-        cycle,
-        "load_history",
-        lambda db, slope, *span: load_history(db, slope, *span) if slope.id == "sound" else 1 / 0,
+        cycle, "announce_slope", lambda *given: 1 / 0 if given[2].id == "slope1" else announce(*given)
     )
     report = run_cycle(rig.store, rig.station, START)
-    assert ([each.slope for each in report.assessments], list(report.failures)) == (["sound"], ["broken"])
+    assert list(report.failures) == ["slope1"]
+    assert [each.slope for each in report.assessments] == [name for name in names if name != "slope1"]
+
+
+def test_slopes_in_a_group_get_what_each_would_get_alone(rig):
+    names = [f"slope{number}" for number in range(17)]
+    rig.configure(
+        *(table for name in names for table in (jiweishan_table(name), source_table(name, f"inbox/{name}-*")))
+    )
+    for part in range(3):
+        for number, name in enumerate(names):
+            rear_mm = 900 + 40 * number + 2 * np.arange(5 * part, 5 * part + 5)
+            # The last two files come in the same cycle, the newer first.
+            (rig.folder / "inbox" / f"{name}-{part}.csv").write_text(
+                wide_csv(linear_profile(rear_mm), START + 5 * (part and 3 - part) * HOUR)
+            )
+        if part != 1:
+            together = run_cycle(rig.store, rig.station, START + (14 if part else 4) * HOUR).assessments
+    for slope, assessment in zip(rig.station.slopes, together, strict=True):
+        with open_store(
+            alone := make_station(
+                rig.folder,
+                jiweishan_table(slope.id),
+                source_table(slope.id, f"inbox/{slope.id}-*"),
+                database=f"sqlite:///{slope.id}.db",
+            )
+        ) as store:
+            (expected,) = run_cycle(store, alone, START + 14 * HOUR).assessments
+        assert (assessment.profile, assessment.locking_factor) == (expected.profile, expected.locking_factor)
+    assert len({assessment.locking_factor for assessment in together}) == len(names)
 
 
 def test_each_assessment_keeps_the_parameters_that_made_it(rig):

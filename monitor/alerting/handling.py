@@ -14,7 +14,7 @@ from monitor.store import outbox
 from monitor.store.alert_memory import add_acknowledgement, add_silence, load_memory, save_memory
 from monitor.store.database import Store
 from monitor.store.schema import storable
-from monitor.store.slopes import lock_slope
+from monitor.store.slopes import lock_slopes
 from monitor.times import format_duration, iso
 
 LONGEST_SILENCE = timedelta(days=30)
@@ -35,7 +35,7 @@ def acknowledge(
     slope = station.slope(slope_id)
     who, reason = _signed(who, reason)
     with store.write() as db:
-        lock_slope(db, slope.id)
+        lock_slopes(db, [slope.id])
         memory = load_memory(db, slope.id)
         alarm = memory.alarm
         if earlier := alarm.acknowledgement:
@@ -70,7 +70,7 @@ def silence(
         raise UserError(f"a silence can last at most {format_duration(LONGEST_SILENCE)}")
     made = Silence(now, slope.id, now + span, *_signed(who, reason))
     with store.write() as db:
-        lock_slope(db, slope.id)
+        lock_slopes(db, [slope.id])
         memory = load_memory(db, slope.id)
         alarm = memory.alarm
         if not span and (alarm.silence is None or alarm.silence.until <= now):

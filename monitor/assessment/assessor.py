@@ -37,19 +37,12 @@ class Assessor:
         for start in range(0, len(times_ms), _MOMENTS_AT_ONCE):
             moments_ms = times_ms[start : start + _MOMENTS_AT_ONCE]
             steps = []
-            for found in measure(self.slope, moments_ms, [history.view(at_ms) for at_ms in moments_ms]):
-                steps.append(self._decide(found, memory))
+            for found in measure([(self.slope, at_ms, history.view(at_ms)) for at_ms in moments_ms]):
+                steps.append(self.decide(found, memory))
                 memory = steps[-1].memory
             yield from steps
 
-    def assess(
-        self, history: SlopeHistory, at_ms: int, memory: Memory, readings_to_ms: int | None = None
-    ) -> Step:
-        """From the readings up to `readings_to_ms`, which is `at_ms` unless the clock has stepped back."""
-        (found,) = measure(self.slope, [at_ms], [history.view(readings_to_ms or at_ms)])
-        return self._decide(found, memory)
-
-    def _decide(self, found: Findings, memory: Memory) -> Step:
+    def decide(self, found: Findings, memory: Memory) -> Step:
         time, failures = from_ms(found.at_ms), found.failures
         coverage, movement, stability = found.coverage, found.movement, found.stability
         advanced = found.attempt(advance_front, memory.front, coverage.newest_ms or found.at_ms, stability)

@@ -47,20 +47,20 @@ class Findings:
         self.failures.append(Reason("calculation_failed", values={"cause": cause}))
 
 
-def measure(slope: Slope, times_ms: Sequence[int], views: Sequence[View]) -> list[Findings]:
+def measure(moments: Sequence[tuple[Slope, int, View]]) -> list[Findings]:
     """The moments are independent. They go through a stage at a time only because that is faster."""
-    points, model = slope.watched_points, SlopeModel(slope)
-    noise_mm = {point.id: point.noise_mm for point in points}
-    moments = [
-        (Findings(at_ms, cover(points, view, at_ms)), view)
-        for at_ms, view in zip(times_ms, views, strict=True)
+    work = [
+        (slope, view, Findings(at_ms, cover(slope.watched_points, view, at_ms)))
+        for slope, at_ms, view in moments
     ]
-    for found, view in moments:
+    for slope, view, found in work:
+        noise_mm = {point.id: point.noise_mm for point in slope.points}
         found.movement = found.attempt(assess_movement, view, noise_mm, found.coverage.stale, slope.movement)
-    for found, view in moments:
-        found.profile = profile(points, view, found.coverage, found.movement)
-    for found, _ in moments:
-        found.stability = found.attempt(model.evaluate, found.profile) or _FAILED
+    for slope, view, found in work:
+        found.profile = profile(slope.watched_points, view, found.coverage, found.movement)
+    models = {name: SlopeModel(slope) for name, slope in {slope.id: slope for slope, _, _ in work}.items()}
+    for slope, _, found in work:
+        found.stability = found.attempt(models[slope.id].evaluate, found.profile) or _FAILED
         if found.stability.failure:
             found.fail(found.stability.failure)
-    return [found for found, _ in moments]
+    return [found for _, _, found in work]

@@ -79,8 +79,8 @@ def _read(
     import numpy as np
 
     from monitor.intake.choosing import file_label, format_for
-    from monitor.intake.importing import ImportReport
     from monitor.intake.previewing import read_unstored
+    from monitor.intake.storing import ImportReport
 
     parts: dict[str, list[RawReadings]] = {}
     had_faults = False

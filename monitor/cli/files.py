@@ -7,7 +7,7 @@ from monitor.cli.output import say
 from monitor.errors import UserError
 
 if TYPE_CHECKING:
-    from monitor.intake.importing import ImportReport
+    from monitor.intake.storing import ImportReport
 
 
 def expand(paths: list[Path]) -> list[Path]:

@@ -39,8 +39,8 @@ def ingest(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Import files. Good rows go in even where others are refused; the exit code is then 1."""
-    from monitor.intake.importing import REPORT_FIELDS
     from monitor.intake.previewing import PREVIEW_FIELDS
+    from monitor.intake.storing import REPORT_FIELDS
     from monitor.store.database import open_store
 
     station = station_from(config)

@@ -111,13 +111,15 @@ def _decide(
         raise UserError("--reason must not be empty")
     with open_store(station) as store:
         with store.write() as db:
-            rows = lock_current_points(db, slope, station.zone)
+            rows = lock_current_points(db, [slope], station.zone)
             # Narrowed to the readings there are, so that a far --until cannot blind the point to come.
-            count, first_ms, last_ms = span_between(db, rows[point].id, to_ms(since), to_ms(until))
+            count, first_ms, last_ms = span_between(db, rows[slope.id][point].id, to_ms(since), to_ms(until))
             if not count:
                 raise UserError(f"{point} has no reading from {iso(since)} to {iso(until)}")
             add_decision(
-                db, rows[point], Decision(first_ms, last_ms, action, utc_now(), who_from(by), reason)
+                db,
+                rows[slope.id][point],
+                Decision(first_ms, last_ms, action, utc_now(), who_from(by), reason),
             )
             save_points(db, rows)
         refresh_slope(store, slope, station.zone)

@@ -43,7 +43,8 @@ def cycle(
 ) -> None:
     """Make one pass: ingest the sources, assess, and send the mail that is due."""
     from monitor.alerting.sending import send_due
-    from monitor.cycle import look_back, run_cycle
+    from monitor.catching_up import look_back
+    from monitor.cycle import run_cycle
     from monitor.daemon.heartbeat import beat
     from monitor.store.database import open_store
 

@@ -1,6 +1,7 @@
 """`[[slopes]]`: one slope, its points and its rules."""
 
 from collections import Counter
+from functools import cached_property
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -32,7 +33,7 @@ class Slope(SlopeMechanics):
     movement: MovementSettings = MovementSettings()
     actions: Actions = Actions()
 
-    @property
+    @cached_property
     def watched_points(self) -> tuple[Point, ...]:
         """The points that are assessed: neither retired nor another's stable reference."""
         references = {point.reference for point in self.points}

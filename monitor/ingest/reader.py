@@ -4,6 +4,7 @@ import os
 import stat
 from collections.abc import Iterator
 from datetime import timedelta, timezone, tzinfo
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -43,7 +44,7 @@ def read_file(
     Raises UserError if the file as a whole cannot be understood.
     """
     name = name or str(path)
-    job = Job(slope, options, _zone(options, zone), now_ms, frozenset(map(fold, other_points)), name)
+    job = Job(slope, options, _zone(options, zone), now_ms, _folded(other_points), name)
     try:
         # Opening a pipe would wait for ever.
         if not stat.S_ISREG(path.stat().st_mode):
@@ -63,6 +64,12 @@ def read_file(
     # One file, however strange, must not stop the others from being read.
     except Exception as error:
         raise UserError(f"{name}: cannot be read: unexpected {type(error).__name__}: {error}") from error
+
+
+@lru_cache(maxsize=2)
+def _folded(names: frozenset[str]) -> frozenset[str]:
+    """A centre's thousands of names are the same for each of its files."""
+    return frozenset(map(fold, names))
 
 
 def _zone(options: FileFormat, station_zone: ZoneInfo) -> tzinfo:

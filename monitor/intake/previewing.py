@@ -11,7 +11,8 @@ from monitor.config.slope import Slope
 from monitor.config.source import FileFormat
 from monitor.config.station import Station
 from monitor.intake.choosing import file_label
-from monitor.intake.importing import ImportReport, Progress, batches_of
+from monitor.intake.importing import Progress, batches_of
+from monitor.intake.storing import ImportReport
 from monitor.series.flags import Flag
 from monitor.series.records import Frame, RawReadings
 from monitor.times import from_ms, iso

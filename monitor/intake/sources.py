@@ -1,8 +1,9 @@
-"""Picks up whatever is new in a slope's source folders."""
+"""Picks up whatever is new in the source folders."""
 
 import logging
 import time
-from dataclasses import replace
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import takewhile
 from pathlib import Path
@@ -15,10 +16,11 @@ from monitor.digests import digest
 from monitor.errors import StoreError, StoreUnavailable, UserError, cause_of, is_a_bug
 from monitor.ingest.folders import matching_files
 from monitor.intake.choosing import file_label, settings_of, source_label
-from monitor.intake.importing import ImportReport, batches_of, store_batches
+from monitor.intake.importing import batches_of
+from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.stopping import check_for_stop
 from monitor.store.database import Store
-from monitor.store.files import FileRow, file_rows, forget_files, save_file
+from monitor.store.files import FileRow, file_rows, forget_files, save_files
 from monitor.store.schema import storable
 
 log = logging.getLogger(__name__)
@@ -27,21 +29,71 @@ log = logging.getLogger(__name__)
 SETTLED_SECONDS = 600
 
 
-def collect(store: Store, station: Station, slope: Slope, now: datetime) -> list[Reason]:
-    """Returns what is wrong with the sources. No fault in one file keeps another from being read."""
-    sources = [(source, source.path) for source in station.sources_of(slope) if source.path]
-    if not sources:
-        return []
+# A larger batch is stored at once and alone, which bounds the memory that a round of slopes takes.
+_SMALL_BATCH = 5000
+
+
+@dataclass(slots=True)
+class _Parcel:
+    delivery: Delivery
+    # Why it could not be stored.
+    error: Exception | None = None
+
+
+def collect(
+    store: Store, station: Station, slopes: Sequence[Slope], now: datetime
+) -> dict[str, list[Reason]]:
+    """Returns what is wrong with each slope's sources. No fault in one file keeps another from being read."""
+    problems: dict[str, list[Reason]] = {slope.id: [] for slope in slopes}
+    known: dict[str, dict[tuple[str, str], FileRow]] = {slope.id: {} for slope in slopes}
     with store.read() as db:
-        known = {(row.source, row.file): row for row in file_rows(db, slope.id)}
-    problems: list[Reason] = []
-    for source, pattern in sources:
+        for row in file_rows(db, *known):
+            known[row.slope][row.source, row.file] = row
+    streams = [_parcels(store, station, slope, known[slope.id], now, problems[slope.id]) for slope in slopes]
+    while streams:
+        # A round takes the next small batch of every slope that has one, and stores them together.
+        batches = []
+        for stream in streams:
+            for parcel in stream:
+                check_for_stop()
+                if sum(map(len, parcel.delivery.batch.readings.values())) <= _SMALL_BATCH:
+                    batches.append((stream, parcel))
+                    break
+                _store(store, station, [parcel], now)
+        if batches:
+            _store(store, station, [parcel for _, parcel in batches], now)
+        streams = [stream for stream, _ in batches]
+    return problems
+
+
+def _store(store: Store, station: Station, parcels: list[_Parcel], now: datetime) -> None:
+    try:
+        store_deliveries(store, station.zone, [parcel.delivery for parcel in parcels], now)
+    except StoreUnavailable:
+        raise
+    except Exception as error:
+        if len(parcels) == 1:
+            parcels[0].error = error
+            return
+        for parcel in parcels:
+            _store(store, station, [parcel], now)
+
+
+def _parcels(
+    store: Store,
+    station: Station,
+    slope: Slope,
+    known: dict[tuple[str, str], FileRow],
+    now: datetime,
+    problems: list[Reason],
+) -> Iterator[_Parcel]:
+    """Each must have been stored before the next is asked for."""
+    for source, pattern in ((each, each.path) for each in station.sources_of(slope) if each.path):
         try:
             paths = _files_of(station, pattern)
         except (OSError, UserError) as error:
-            problems.append(
-                Reason("source_failed", values={"source": source_label(source), "cause": cause_of(error)})
-            )
+            values = {"source": source_label(source), "cause": cause_of(error)}
+            problems.append(Reason("source_failed", values=values))
             # The folder may come back, so its bookmarks stay.
             known = {key: row for key, row in known.items() if row.source != pattern}
             continue
@@ -50,12 +102,13 @@ def collect(store: Store, station: Station, slope: Slope, now: datetime) -> list
             name = storable(file_label(station, path))
             row = known.pop((pattern, name), None)
             if row is None or row.settings_digest != settings:
-                row = FileRow(pattern, name, None, settings, None, False, row.error if row else None, now)
-            problems += _collect_file(store, station, slope, source, path, row, now)
+                row = FileRow(
+                    slope.id, pattern, name, None, settings, None, False, row.error if row else None, now
+                )
+            problems += yield from _parcels_of_file(store, station, slope, source, path, row, now)
     if known:
         with store.write() as db:
-            forget_files(db, slope.id, list(known.values()))
-    return problems
+            forget_files(db, list(known.values()))
 
 
 def _files_of(station: Station, pattern: str) -> list[Path]:
@@ -67,9 +120,9 @@ def _files_of(station: Station, pattern: str) -> list[Path]:
     return paths
 
 
-def _collect_file(
+def _parcels_of_file(
     store: Store, station: Station, slope: Slope, source: Source, path: Path, row: FileRow, now: datetime
-) -> list[Reason]:
+) -> Generator[_Parcel, None, list[Reason]]:
     bookmark = replace(row, signature=None, error=None, read_at=now)
     report = ImportReport(row.file)
     try:
@@ -83,12 +136,12 @@ def _collect_file(
         path.open("rb").close()
         bookmark = replace(bookmark, signature=signature)
         batches = batches_of(station, slope, path, source, now, row.file, cursor=row.cursor, growing=growing)
-        for _ in store_batches(store, station, slope, batches, report, now, bookmark):
-            check_for_stop()
+        for batch in batches:
+            yield (parcel := _Parcel(Delivery(slope, batch, report, bookmark)))
+            if parcel.error:
+                raise parcel.error
     except FileNotFoundError:
         return []
-    except StoreUnavailable:
-        raise
     except Exception as error:
         cause = storable(str(error) if isinstance(error, UserError) else f"{row.file}: {cause_of(error)}")
         if cause != row.error:
@@ -96,7 +149,7 @@ def _collect_file(
         if isinstance(error, StoreError) or not isinstance(error, UserError):
             bookmark = replace(bookmark, signature=None)
         with store.write() as db:
-            save_file(db, slope.id, replace(bookmark, waiting=False, error=cause))
+            save_files(db, [replace(bookmark, waiting=False, error=cause)])
         return [_file_failed(row.file, cause)]
     return _remarks(report)
 

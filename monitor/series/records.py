@@ -65,3 +65,8 @@ def flags_in_force(readings: Readings, accepted_ms: int) -> NDArray[np.uint8]:
     """A waiting jump counts as good up to the time at which a neighbour has confirmed it."""
     confirmed = (readings["flag"] == Flag.UNCONFIRMED) & (readings["time_ms"] <= accepted_ms)
     return np.where(confirmed, np.uint8(Flag.GOOD), readings["flag"])
+
+
+def joined(*parts: Readings) -> Readings:
+    """As bytes, since numpy would compare and copy the records field by field."""
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), parts[0].dtype)

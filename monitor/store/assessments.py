@@ -5,7 +5,8 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, case, func, insert, select, update
 
@@ -30,9 +31,10 @@ from monitor.times import DAY_MS, from_ms, to_ms
 
 ORIGINAL = 0
 
-_INSERT = insert(assessments).returning(assessments.c.id)
-_SAVE_STATE = update(slopes).where(slopes.c.slope == bindparam("slope_id"))
-_KNOWN_PARAMETERS = select(parameter_sets.c.settings).where(parameter_sets.c.digest == bindparam("digest"))
+_INSERT = insert(assessments).returning(assessments.c.slope, assessments.c.id)
+_KNOWN_DIGESTS = select(parameter_sets.c.digest).where(
+    parameter_sets.c.digest.in_(bindparam("digests", expanding=True))
+)
 
 # The columns of `assessment_days`, computed over any set of assessments.
 EXTREMES = (
@@ -64,20 +66,47 @@ class StoredAssessment:
         return self.assessment.row()
 
 
-def add_assessments(db: Connection, slope: Slope, made: Sequence[Assessment], history: int = ORIGINAL) -> int:
-    """Returns the id of the last."""
-    settings = slope.model_dump(mode="json")
-    common = {"history": history, "parameter_set": digest(settings), "program_version": __version__}
-    if not db.execute(_KNOWN_PARAMETERS, {"digest": common["parameter_set"]}).first():
-        first = {"digest": common["parameter_set"], "slope": slope.id, "first_used": made[0].time}
-        db.execute(
-            dialect_insert(db, parameter_sets).on_conflict_do_nothing(), first | {"settings": settings}
-        )
-    *earlier, last = (_encode(assessment) | common for assessment in made)
-    if earlier:
+class Outcome(NamedTuple):
+    """What one cycle has made of one slope."""
+
+    slope: Slope
+    # Those that fill in a downtime, and then the present one.
+    made: Sequence[Assessment]
+    changes: Sequence[LevelChange]
+    memory: dict[str, Any]
+    previous_time: datetime | None
+
+
+def add_assessments(
+    db: Connection, made: Sequence[tuple[Slope, Sequence[Assessment]]], history: int = ORIGINAL
+) -> dict[str, int]:
+    """Returns the id of each slope's last."""
+    digests = {slope.id: _parameter_digest(slope) for slope, _ in made}
+    known = set(db.scalars(_KNOWN_DIGESTS, {"digests": list(digests.values())}))
+    new = [
+        {
+            "digest": digests[slope.id],
+            "slope": slope.id,
+            "first_used": own[0].time,
+            "settings": slope.model_dump(mode="json"),
+        }
+        for slope, own in made
+        if digests[slope.id] not in known
+    ]
+    if new:
+        db.execute(dialect_insert(db, parameter_sets).on_conflict_do_nothing(), new)
+
+    def row(assessment: Assessment) -> dict[str, Any]:
+        origin = {
+            "history": history,
+            "parameter_set": digests[assessment.slope],
+            "program_version": __version__,
+        }
+        return _encode(assessment) | origin
+
+    if earlier := [row(assessment) for _, own in made for assessment in own[:-1]]:
         db.execute(insert(assessments), earlier)
-    last_id: int = db.execute(_INSERT, last).scalar_one()
-    return last_id
+    return dict(db.execute(_INSERT, [row(own[-1]) for _, own in made]).all())
 
 
 def add_level_changes(db: Connection, changes: Sequence[LevelChange], history: int = ORIGINAL) -> None:
@@ -96,28 +125,39 @@ def add_level_changes(db: Connection, changes: Sequence[LevelChange], history: i
         db.execute(insert(level_changes), rows)
 
 
-def save_cycle(
-    db: Connection,
-    slope: Slope,
-    made: Sequence[Assessment],
-    changes: Sequence[LevelChange],
-    memory: dict[str, Any],
-    previous_time: datetime | None,
-) -> None:
-    """Adds to the daemon's own history, and makes the last of `made` the slope's latest."""
-    latest = made[-1]
-    if previous_time == latest.time and latest_assessments(db, slope.id)[slope.id].assessment == latest:
+def save_cycle(db: Connection, outcomes: Sequence[Outcome]) -> None:
+    """Adds to the daemon's own history, and makes each slope's last assessment its latest."""
+    if not (outcomes := [outcome for outcome in outcomes if not _is_repeat(db, outcome)]):
         return
-    state = {
-        "assessed_at": latest.time,
-        "latest_assessment_id": add_assessments(db, slope, made),
-        "memory": memory,
-    }
-    db.execute(_SAVE_STATE, state | {"slope_id": slope.id})
-    add_level_changes(db, changes)
-    today = to_ms(latest.time) // DAY_MS
-    times = [previous_time or latest.time, *(assessment.time for assessment in made)]
-    summarise(db, slope.id, [time for time in times if to_ms(time) // DAY_MS != today])
+    ids = add_assessments(db, [(outcome.slope, outcome.made) for outcome in outcomes])
+    add_level_changes(db, [change for outcome in outcomes for change in outcome.changes])
+    states = []
+    for slope, made, _, memory, previous_time in outcomes:
+        latest = made[-1].time
+        states.append(
+            {
+                "slope": slope.id,
+                "assessed_at": latest,
+                "latest_assessment_id": ids[slope.id],
+                "memory": memory,
+            }
+        )
+        times = [previous_time or latest, *(assessment.time for assessment in made)]
+        summarise(db, slope.id, [time for time in times if to_ms(time) // DAY_MS != to_ms(latest) // DAY_MS])
+    upsert(db, slopes, states)
+
+
+def _is_repeat(db: Connection, outcome: Outcome) -> bool:
+    latest = outcome.made[-1]
+    return (
+        outcome.previous_time == latest.time
+        and latest_assessments(db, latest.slope)[latest.slope].assessment == latest
+    )
+
+
+@lru_cache(maxsize=4096)
+def _parameter_digest(slope: Slope) -> str:
+    return digest(slope.model_dump(mode="json"))
 
 
 def summarise(db: Connection, slope_id: str, times: Sequence[datetime], history: int = ORIGINAL) -> None:
@@ -173,7 +213,8 @@ def level_changes_between(
 
 def parameter_set(db: Connection, set_digest: str) -> dict[str, Any]:
     """The slope's table as it stood, defaults filled in."""
-    settings: dict[str, Any] = db.execute(_KNOWN_PARAMETERS, {"digest": set_digest}).scalar_one()
+    query = select(parameter_sets.c.settings).where(parameter_sets.c.digest == set_digest)
+    settings: dict[str, Any] = db.execute(query).scalar_one()
     return settings
 
 

@@ -1,6 +1,6 @@
 """Inserts raw readings through the driver itself, which is several times faster than row by row."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
@@ -13,22 +13,25 @@ _COLUMNS = "point_id, import_id, time_ms, x_mm, revision, y_mm, z_mm, frame, fla
 # Old SQLite builds take at most 999 values in a statement.
 _ROWS_PER_STATEMENT = 480
 
+# The id of the point, the id of the import, and what it adds.
+Placed = Iterable[tuple[int, int, Additions]]
 
-def insert_readings(db: Connection, import_id: int, by_point: Mapping[int, Additions]) -> None:
+
+def insert_readings(db: Connection, placed: Placed) -> None:
     cursor: Any = db.connection.cursor()
     try:
         if db.dialect.name == "postgresql":
-            _copy(cursor, import_id, by_point)
+            _copy(cursor, placed)
         else:
-            for point_id, added in by_point.items():
+            for point_id, import_id, added in placed:
                 _insert(cursor, f"{point_id:d}, {import_id:d}", added)
     finally:
         cursor.close()
 
 
-def _copy(cursor: Any, import_id: int, by_point: Mapping[int, Additions]) -> None:
+def _copy(cursor: Any, placed: Placed) -> None:
     with cursor.copy(f"COPY readings ({_COLUMNS}) FROM STDIN") as copy:
-        for point_id, added in by_point.items():
+        for point_id, import_id, added in placed:
             for row in _rows(added):
                 copy.write_row((point_id, import_id, *row))
 

@@ -3,9 +3,8 @@
 import hashlib
 import json
 import sqlite3
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -26,13 +25,13 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from monitor.config.station import Station
 from monitor.errors import StoreError, StoreUnavailable, UserError
-from monitor.stopping import check_for_stop
+from monitor.store.schema import array_of
 from monitor.store.upgrading import upgrade_if_needed
 
 BUSY_SECONDS = 30.0
-CLAIM_SECONDS = 60.0
 
-_TRY_LOCK = select(func.pg_try_advisory_xact_lock(bindparam("key", type_=BigInteger)))
+_KEY = func.unnest(bindparam("keys", type_=array_of(BigInteger()))).column_valued()
+_TRY_LOCKS = select(_KEY).where(func.pg_try_advisory_xact_lock(_KEY))
 
 # Every wait on the server ends, or one dead connection would stop all later cycles.
 _POSTGRESQL_LIMITS = {
@@ -64,6 +63,8 @@ class Store:
     def read(self) -> Iterator[Connection]:
         with self.reporting_errors(), self.engine.connect() as db:
             yield db
+            # After a rollback psycopg would forget its prepared statements.
+            db.commit()
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
@@ -72,28 +73,29 @@ class Store:
             yield db
 
     @contextmanager
-    def claim(self, name: str, *, wait: bool = False) -> Iterator[bool]:
+    def claim(self, name: str) -> Iterator[bool]:
         """Whether this worker got the named piece of work. A claim ends at once if its holder dies."""
-        key = hashlib.sha256(name.encode()).digest()[:8]
-        deadline = time.monotonic() + (CLAIM_SECONDS if wait else 0)
-        while True:
-            with self._try_file_lock(key) if self.file else self._try_advisory_lock(key) as claimed:
-                if claimed or time.monotonic() >= deadline:
-                    yield claimed
-                    return
-            check_for_stop()
-            time.sleep(0.02)
+        with self.claim_any([name]) as claimed:
+            yield bool(claimed)
 
     @contextmanager
-    def _try_advisory_lock(self, key: bytes) -> Iterator[bool]:
-        with self.write() as db:
-            yield bool(db.scalar(_TRY_LOCK, {"key": int.from_bytes(key, signed=True)}))
+    def claim_any(self, names: Iterable[str]) -> Iterator[set[str]]:
+        """Those of the named pieces of work that no other worker holds."""
+        by_key = {
+            int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True): name for name in names
+        }
+        with ExitStack() as held:
+            if self.file:
+                keys = [key for key in by_key if held.enter_context(self._try_file_lock(key))]
+            else:
+                keys = list(held.enter_context(self.write()).scalars(_TRY_LOCKS, {"keys": list(by_key)}))
+            yield {by_key[key] for key in keys}
 
     @contextmanager
-    def _try_file_lock(self, key: bytes) -> Iterator[bool]:
+    def _try_file_lock(self, key: int) -> Iterator[bool]:
         from filelock import FileLock, Timeout
 
-        lock = FileLock(f"{self.file}-locks/{key.hex()}", blocking=False)
+        lock = FileLock(f"{self.file}-locks/{key % 2**64:016x}", blocking=False)
         with suppress(Timeout):
             lock.acquire()
         try:

@@ -17,6 +17,7 @@ _LONGEST_TEXT = 500
 
 @dataclass(frozen=True, slots=True)
 class FileRow:
+    slope: str
     source: str
     file: str
     signature: str | None
@@ -28,24 +29,21 @@ class FileRow:
 
 
 _NAMES = tuple(each.name for each in fields(FileRow))
-_OF_SLOPE = select(*files.c[_NAMES]).where(files.c.slope == bindparam("slope"))
+_OF_SLOPES = select(*files.c[_NAMES]).where(files.c.slope.in_(bindparam("ids", expanding=True)))
+_KEY = ("slope", "source", "file")
+_FORGET = delete(files).where(*(files.c[name] == bindparam(f"its_{name}") for name in _KEY))
 
 
-def file_rows(db: Connection, slope_id: str) -> list[FileRow]:
-    return [FileRow(*row) for row in db.execute(_OF_SLOPE, {"slope": slope_id})]
+def file_rows(db: Connection, *slope_ids: str) -> list[FileRow]:
+    return [FileRow(*row) for row in db.execute(_OF_SLOPES, {"ids": slope_ids}).all()]
 
 
-def save_file(db: Connection, slope_id: str, row: FileRow) -> None:
-    upsert(db, files, [{"slope": slope_id} | {name: getattr(row, name) for name in _NAMES}])
+def save_files(db: Connection, rows: Sequence[FileRow]) -> None:
+    upsert(db, files, [{name: getattr(row, name) for name in _NAMES} for row in rows])
 
 
-def forget_files(db: Connection, slope_id: str, gone: Sequence[FileRow]) -> None:
-    query = delete(files).where(
-        files.c.slope == slope_id,
-        files.c.source == bindparam("its_source"),
-        files.c.file == bindparam("its_file"),
-    )
-    db.execute(query, [{"its_source": row.source, "its_file": row.file} for row in gone])
+def forget_files(db: Connection, gone: Sequence[FileRow]) -> None:
+    db.execute(_FORGET, [{f"its_{name}": getattr(row, name) for name in _KEY} for row in gone])
 
 
 def add_refusals(db: Connection, slope_id: str, file: str, refused: Sequence[Refusal], now: datetime) -> int:

@@ -1,9 +1,9 @@
 """Raw readings, their corrections, and engineers' decisions about them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from monitor.series.merging import Additions, additions, among, in_force
 from monitor.series.records import NEVER_MS, RAW, RawReadings
 from monitor.store.bulk import insert_readings
 from monitor.store.schema import storable
-from monitor.store.slopes import PointRow
+from monitor.store.slopes import PointRow, PointRows
 from monitor.store.tables import decisions, imports, readings
 
 _PAGE = 100_000
@@ -28,6 +28,7 @@ _OF_POINT = (
 _BETWEEN = _OF_POINT.where(readings.c.time_ms.between(bindparam("since_ms"), bindparam("until_ms")))
 _PAGE_BETWEEN = _BETWEEN.limit(bindparam("limit"))
 _AT_TIMES = _OF_POINT.where(readings.c.time_ms.in_(bindparam("times", expanding=True)))
+_ADD_IMPORTS = insert(imports).returning(imports.c.slope, imports.c.id)
 _DECISIONS = (
     select(*decisions.c["point_id", "since_ms", "until_ms", "action", "time", "who", "reason"])
     .where(decisions.c.point_id.in_(bindparam("ids", expanding=True)))
@@ -45,31 +46,32 @@ class Decision:
     reason: str
 
 
+class Arrival(NamedTuple):
+    slope: str
+    file: str
+    readings: Mapping[str, RawReadings]
+
+
 def add_readings(
-    db: Connection,
-    slope_id: str,
-    rows: dict[str, PointRow],
-    incoming: Mapping[str, RawReadings],
-    file: str,
-    now: datetime,
-) -> dict[str, Additions]:
-    """Stores what is new, and notes in `rows` from when each point's days are out of date."""
-    file = storable(file)
-    added = {}
-    for point, raw in incoming.items():
-        stored = _stored_at(db, rows[point], raw)
-        addition = additions(stored, raw, _authored_ms(db, rows[point].id, stored, file))
-        if len(addition.readings):
-            added[point] = addition
-    if not added:
+    db: Connection, rows: PointRows, arrivals: Sequence[Arrival], now: datetime
+) -> list[dict[str, Additions]]:
+    """Stores what is new in each, and notes in `rows` from when each point's days are out of date."""
+    added = [_additions(db, rows[arrival.slope], arrival) for arrival in arrivals]
+    fruitful = [(arrival, own) for arrival, own in zip(arrivals, added, strict=True) if own]
+    if not fruitful:
         return added
-    record = {"time": now, "slope": slope_id, "file": file}
-    import_id = db.execute(insert(imports).returning(imports.c.id), record).scalar_one()
-    insert_readings(db, import_id, {rows[point].id: addition for point, addition in added.items()})
-    for point, addition in added.items():
-        row, time_ms = rows[point], addition.readings["time_ms"]
-        row.outdate(int(time_ms[0]))
-        row.last_ms = max(int(time_ms[-1]), -NEVER_MS if row.last_ms is None else row.last_ms)
+    records = [
+        {"time": now, "slope": arrival.slope, "file": storable(arrival.file)} for arrival, _ in fruitful
+    ]
+    import_ids: dict[str, int] = dict(db.execute(_ADD_IMPORTS, records).all())
+    placed = []
+    for arrival, own in fruitful:
+        for point, addition in own.items():
+            row, time_ms = rows[arrival.slope][point], addition.readings["time_ms"]
+            row.outdate(int(time_ms[0]))
+            row.last_ms = max(int(time_ms[-1]), -NEVER_MS if row.last_ms is None else row.last_ms)
+            placed.append((row.id, import_ids[arrival.slope], addition))
+    insert_readings(db, placed)
     return added
 
 
@@ -141,6 +143,16 @@ def apply_decisions(
         trusted[within] = decision.action == "restore"
         raw["flag"][within] = Flag.GOOD if decision.action == "restore" else Flag.EXCLUDED
     return raw, trusted
+
+
+def _additions(db: Connection, rows: dict[str, PointRow], arrival: Arrival) -> dict[str, Additions]:
+    added = {}
+    for point, raw in arrival.readings.items():
+        stored = _stored_at(db, rows[point], raw)
+        addition = additions(stored, raw, _authored_ms(db, rows[point].id, stored, storable(arrival.file)))
+        if len(addition.readings):
+            added[point] = addition
+    return added
 
 
 def _stored_at(db: Connection, row: PointRow, incoming: RawReadings) -> RawReadings:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 
 from sqlalchemy import (
@@ -10,12 +11,17 @@ from sqlalchemy import (
     Connection,
     DateTime,
     Dialect,
+    Insert,
     Integer,
     MetaData,
     Table,
     TypeDecorator,
+    bindparam,
+    func,
+    select,
 )
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.types import TypeEngine
 
 from alerts.levels import Level
 from alerts.reasons import Reason
@@ -58,20 +64,33 @@ def dialect_insert(db: Connection, table: Table) -> postgresql.Insert | sqlite.I
     return postgresql.insert(table) if db.dialect.name == "postgresql" else sqlite.insert(table)
 
 
-_UPSERTS: dict[tuple[str, str, tuple[str, ...]], postgresql.Insert | sqlite.Insert] = {}
-
-
 def upsert(db: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
     """Inserts rows, or overwrites the given columns where the primary key is taken."""
     if not rows:
         return
-    # Building the statement costs more than running it.
-    key = (db.dialect.name, table.name, tuple(rows[0]))
-    if key not in _UPSERTS:
-        insert = dialect_insert(db, table)
-        changed = {name: insert.excluded[name] for name in rows[0] if name not in table.primary_key.columns}
-        _UPSERTS[key] = insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=changed)
-    db.execute(_UPSERTS[key], rows)
+    names = tuple(rows[0])
+    if db.dialect.name == "postgresql":
+        db.execute(
+            _upsert(table, names, as_arrays=True),
+            {f"each_{name}": [row[name] for row in rows] for name in names},
+        )
+    else:
+        db.execute(_upsert(table, names, as_arrays=False), rows)
+
+
+@cache
+def _upsert(table: Table, names: tuple[str, ...], *, as_arrays: bool) -> Insert:
+    """PostgreSQL takes an array for each column: one statement, where a row each would cost far more."""
+    statement: postgresql.Insert | sqlite.Insert = sqlite.insert(table)
+    if as_arrays:
+        arrays = (bindparam(f"each_{name}", type_=array_of(table.c[name].type)) for name in names)
+        statement = postgresql.insert(table).from_select(names, select(*map(func.unnest, arrays)))
+    changed = {name: statement.excluded[name] for name in names if name not in table.primary_key.columns}
+    return statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=changed)
+
+
+def array_of(item: TypeEngine[Any]) -> TypeEngine[Any]:
+    return postgresql.ARRAY(item, dimensions=1)
 
 
 def encode_reasons(reasons: Iterable[Reason]) -> list[Any]:

@@ -1,21 +1,22 @@
 """The rows of slopes and their points, and the lock that writers of a slope take."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import BindParameter, Connection, bindparam, insert, select
 
 from monitor.config.slope import Slope
-from monitor.store.schema import dialect_insert
+from monitor.store.schema import dialect_insert, upsert
 from monitor.store.tables import points, slopes
 
-_STATE = select(slopes.c.assessed_at, slopes.c.memory).where(slopes.c.slope == bindparam("slope"))
-_STATE_LOCKED = _STATE.with_for_update(key_share=True)
-_POINTS = select(
-    points.c.point, points.c.id, points.c.last_ms, points.c.settings_digest, points.c.outdated_from_ms
-).where(points.c.slope == bindparam("slope"))
-_SAVE_POINT = update(points).where(points.c.id == bindparam("point_id"))
+_IDS: BindParameter[list[str]] = bindparam("ids", expanding=True)
+_STATES = select(*slopes.c["slope", "assessed_at", "memory"]).where(slopes.c.slope.in_(_IDS))
+# Always in the same order, so that two writers never wait for each other.
+_STATES_LOCKED = _STATES.order_by(slopes.c.slope).with_for_update(key_share=True)
+_POINT_COLUMNS = ("id", "slope", "point", "last_ms", "settings_digest", "outdated_from_ms")
+_POINTS = select(*points.c[_POINT_COLUMNS]).where(points.c.slope.in_(_IDS))
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +28,8 @@ class SlopeRow:
 @dataclass(slots=True)
 class PointRow:
     id: int
+    slope: str
+    point: str
     last_ms: int | None
     settings_digest: str | None
     outdated_from_ms: int | None
@@ -37,41 +40,48 @@ class PointRow:
         )
 
 
-def slope_row(db: Connection, slope_id: str) -> SlopeRow:
-    return SlopeRow(*(db.execute(_STATE, {"slope": slope_id}).first() or ()))
+# By slope id, and then by point id.
+PointRows = dict[str, dict[str, PointRow]]
 
 
-def lock_slope(db: Connection, slope_id: str) -> SlopeRow:
+def slope_rows(db: Connection, slope_ids: Collection[str]) -> dict[str, SlopeRow]:
+    found = {slope_id: SlopeRow(*rest) for slope_id, *rest in db.execute(_STATES, {"ids": list(slope_ids)})}
+    return dict.fromkeys(slope_ids, SlopeRow()) | found
+
+
+def lock_slopes(db: Connection, slope_ids: Collection[str]) -> dict[str, SlopeRow]:
     """Held until the transaction ends."""
-    if not (row := db.execute(_STATE_LOCKED, {"slope": slope_id}).first()):
-        db.execute(dialect_insert(db, slopes).values(slope=slope_id).on_conflict_do_nothing())
-        row = db.execute(_STATE_LOCKED, {"slope": slope_id}).one()
-    return SlopeRow(*row)
+    ids = {"ids": sorted(slope_ids)}
+    if len(rows := db.execute(_STATES_LOCKED, ids).all()) < len(slope_ids):
+        db.execute(
+            dialect_insert(db, slopes).on_conflict_do_nothing(), [{"slope": each} for each in ids["ids"]]
+        )
+        rows = db.execute(_STATES_LOCKED, ids).all()
+    return {slope_id: SlopeRow(*rest) for slope_id, *rest in rows}
+
+
+def point_rows_of(db: Connection, slope_ids: Collection[str]) -> PointRows:
+    """Points that have since left the station file are among them."""
+    found: PointRows = {slope_id: {} for slope_id in slope_ids}
+    for row in db.execute(_POINTS, {"ids": list(slope_ids)}).all():
+        found[row.slope][row.point] = PointRow(*row)
+    return found
 
 
 def point_rows(db: Connection, slope_id: str) -> dict[str, PointRow]:
-    """By point id, including points that have since left the station file."""
-    return {point: PointRow(*rest) for point, *rest in db.execute(_POINTS, {"slope": slope_id})}
+    return point_rows_of(db, [slope_id])[slope_id]
 
 
-def lock_points(db: Connection, slope: Slope) -> dict[str, PointRow]:
-    """Locks the slope, and gives a row for each of its points."""
-    lock_slope(db, slope.id)
-    rows = point_rows(db, slope.id)
-    if new := [{"slope": slope.id, "point": point.id} for point in slope.points if point.id not in rows]:
+def lock_points(db: Connection, chosen: Collection[Slope]) -> PointRows:
+    """Locks the slopes, and gives a row for each of their points."""
+    rows = point_rows_of(db, lock_slopes(db, [slope.id for slope in chosen]))
+    wanted = [(slope.id, point.id) for slope in chosen for point in slope.points]
+    if new := [{"slope": slope, "point": point} for slope, point in wanted if point not in rows[slope]]:
         db.execute(insert(points), new)
-        rows = point_rows(db, slope.id)
-    return {point.id: rows[point.id] for point in slope.points}
+        rows = point_rows_of(db, rows)
+    return {slope.id: {point.id: rows[slope.id][point.id] for point in slope.points} for slope in chosen}
 
 
-def save_points(db: Connection, rows: dict[str, PointRow]) -> None:
-    values = [
-        {
-            "point_id": row.id,
-            "last_ms": row.last_ms,
-            "settings_digest": row.settings_digest,
-            "outdated_from_ms": row.outdated_from_ms,
-        }
-        for row in rows.values()
-    ]
-    db.execute(_SAVE_POINT, values)
+def save_points(db: Connection, rows: PointRows) -> None:
+    every: Iterable[PointRow] = (row for own in rows.values() for row in own.values())
+    upsert(db, points, [{name: getattr(row, name) for name in _POINT_COLUMNS} for row in every])

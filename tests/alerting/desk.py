@@ -11,9 +11,9 @@ from monitor.alerting.sending import send_due
 from monitor.assessment.record import Assessment, LevelChange
 from monitor.config.loading import load_station
 from monitor.store.alert_log import events_between
-from monitor.store.assessments import save_cycle
+from monitor.store.assessments import Outcome, save_cycle
 from monitor.store.database import open_store
-from monitor.store.slopes import lock_slope
+from monitor.store.slopes import lock_slopes
 
 START = datetime(2024, 6, 5, 7, tzinfo=UTC)
 DUTY = "duty@example.org"
@@ -90,8 +90,8 @@ class Desk:
             self.station.slope(slope),
         )
         with self.store.write() as db:
-            lock_slope(db, slope)
-            save_cycle(db, settings, [made], changes, {}, None)
+            lock_slopes(db, [slope])
+            save_cycle(db, [Outcome(settings, [made], changes, {}, None)])
             announce_slope(db, self.station, settings, made, state, changes, problems, self.now)
 
     def finish(self, *problems, worker=""):

@@ -20,7 +20,7 @@ class Site:
         self.slope = self.station.slopes[0]
 
     def collect(self):
-        problems = collect(self.store, self.station, self.slope, utc_now())
+        problems = collect(self.store, self.station, [self.slope], utc_now())[self.slope.id]
         self.failed = refresh_slope(self.store, self.slope, self.station.zone)
         return problems
 

@@ -4,7 +4,7 @@ import pytest
 from monitor.backtest import condition_slope
 from monitor.ingest.results import Batch
 from monitor.intake import refreshing
-from monitor.intake.importing import ImportReport, store_batches
+from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.series.flags import Flag
 from monitor.series.records import scalar_readings
 from monitor.store.point_days import readings_between
@@ -36,8 +36,10 @@ def faulty_record(random, count):
 
 
 def deliver(site, readings):
-    batches = [Batch({point: raw for point, raw in readings.items() if len(raw)})]
-    list(store_batches(site.store, site.station, site.slope, batches, ImportReport("test"), utc_now()))
+    batch = Batch({point: raw for point, raw in readings.items() if len(raw)})
+    store_deliveries(
+        site.store, site.station.zone, [Delivery(site.slope, batch, ImportReport("test"))], utc_now()
+    )
     assert refreshing.refresh_slope(site.store, site.slope, site.station.zone) == {}
 
 

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from alerts.levels import Level
 from monitor.assessment.record import Assessment
-from monitor.intake.refreshing import lock_current_points, refresh_slope
+from monitor.ingest.results import Batch
+from monitor.intake.refreshing import refresh_slope
+from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.review import displacement
 from monitor.review.histories import slope_history
 from monitor.review.period import Period
@@ -18,8 +20,6 @@ from monitor.series.flags import Flag
 from monitor.series.records import scalar_readings
 from monitor.store.assessments import add_assessments, summarise
 from monitor.store.database import open_store
-from monitor.store.readings import add_readings
-from monitor.store.slopes import save_points
 from monitor.times import HOUR_MS, to_ms
 from tests.stations import DAY, HOUR, START, make_station, noise, slope_table
 
@@ -42,7 +42,7 @@ def store_assessments(store, slope):
     made[900] = replace(made[900], level=Level.BLUE, data_status="stale")
     del made[OUTAGE.start : OUTAGE.stop]
     with store.write() as db:
-        add_assessments(db, slope, made)
+        add_assessments(db, [(slope, made)])
         summarise(db, slope.id, [each.time for each in made if each.time.date() < END.date()])
 
 
@@ -76,7 +76,7 @@ def test_a_dense_history_without_summaries_is_thinned_too(tmp_path, database):
         for n in range(2000)
     ]
     with open_store(station) as store, store.write() as db:
-        add_assessments(db, station.slopes[0], made)
+        add_assessments(db, [(station.slopes[0], made)])
         (line,) = panel(slope_history(db, station.slopes[0], Period()), "velocity_mm_d").lines
     assert max(line.y) == 99 and len(line.y) <= 1100
 
@@ -92,10 +92,9 @@ def test_displacement_keeps_its_extremes_and_marks_a_wild_value_at_the_edge(
     raw = scalar_readings(to_ms(START) + np.arange(COUNT) * 3 * HOUR_MS, values)
     raw["x"][2000], raw["flag"][2000] = np.nan, Flag.SENTINEL
     with open_store(station) as store:
-        with store.write() as db:
-            rows = lock_current_points(db, slope, station.zone)
-            add_readings(db, slope.id, rows, {"G1": raw}, "log.csv", END)
-            save_points(db, rows)
+        store_deliveries(
+            store, station.zone, [Delivery(slope, Batch({"G1": raw}), ImportReport("log.csv"))], END
+        )
         refresh_slope(store, slope, station.zone)
         with store.read() as db:
             drawn = panel(slope_history(db, slope, Period()), "displacement_mm")
