@@ -1,30 +1,19 @@
-"""How well the back-fit finds a known stage: `python -m benchmarks.backfit_accuracy [DATA_FOLDER]`."""
+"""How well the back-fit finds a known stage."""
 
 import csv
-import sys
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.backfit_coverage import Trial, simulate
 from benchmarks.plain_backfit import PlainSlope
+from benchmarks.validation_row import Row
 from monitor.config.models import Uncertainty
 from monitor.config.slope import Slope
 from monitor.stability.model import SlopeModel
 from monitor.stability.result import PointSlip, Stability
-
-DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
-
-
-class Row(NamedTuple):
-    record: str
-    target: str
-    result: str
-    # None where the row has no target, and is only there to show the limits.
-    met: bool | None
 
 
 def _table(path: Path) -> list[dict[str, str]]:
@@ -117,20 +106,7 @@ def coverage_rows(count: int = 2000) -> Iterator[Row]:
     yield _coverage_row(name, simulate(count // 2, known, seed=2))
 
 
-def rows(folder: Path = DEFAULT_FOLDER) -> list[Row]:
+def rows(folder: Path) -> list[Row]:
     """The rows that need the data folder are left out if it is not there."""
     on_files = [*finite_element_rows(folder), century_row(folder)] if folder.is_dir() else []
     return [*on_files, *coverage_rows()]
-
-
-def main() -> None:
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else DEFAULT_FOLDER
-    if not folder.is_dir():
-        print(f"{folder} is not there, so only the coverage simulation is run", file=sys.stderr)
-    print("| Record | Target | Result | Met |\n|---|---|---|---|")
-    for row in rows(folder):
-        print("|", " | ".join(row[:-1]), "|", {True: "yes", False: "NO", None: ""}[row.met], "|")
-
-
-if __name__ == "__main__":
-    main()

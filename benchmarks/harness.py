@@ -19,18 +19,6 @@ CHAINAGES_M = np.linspace(0, 560, len(POINTS))
 END = np.datetime64("2026-01-01T00:00:00")
 END_TEXT = f"{END}Z"
 
-_OTHER_MODELS = """
-[slopes.rock]
-modulus_gpa = 50
-tensile_modulus_gpa = 3.2
-poisson = 0.25
-compressive_strength_mpa = 80
-
-[slopes.block]
-outline_m = [[0, 0], [610, 0], [610, 81.22], [0, 81.22]]
-segments = [{ length_m = 610, normal_stiffness_mpa_m = 150, cohesion_kpa = 300, friction_deg = 36 }]
-"""
-
 # A child starts with its parent's peak memory on record, so this small process stands between.
 _TIMER = """
 import resource, subprocess, sys, time
@@ -61,7 +49,7 @@ def write_station(
 ) -> Path:
     """Jiweishan with ten points and every model on, as often as asked. Each slope has its own inbox."""
     example = (bundled("examples") / "jiweishan" / "station.toml").read_text(encoding="utf-8")
-    mechanics = example[example.index("length_m") : example.index("[slopes.actions]")] + _OTHER_MODELS
+    mechanics = example[example.index("length_m") : example.index("[slopes.actions]")]
     points = "".join(
         f'[[slopes.points]]\nid = "{point}"\nchainage_m = {x:.1f}\n'
         for point, x in zip(POINTS, CHAINAGES_M, strict=True)

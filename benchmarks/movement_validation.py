@@ -1,15 +1,10 @@
-"""The movement rules on real and simulated records, on one set of defaults.
+"""The movement rules on real and simulated records, on one set of defaults."""
 
-Run as `python -m benchmarks.movement_validation [FOLDER]`, where FOLDER holds the published records.
-"""
-
-import sys
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import product
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,20 +13,12 @@ from benchmarks import published_records as published
 from benchmarks.movement_replay import Replay, made_record, replay, worsened
 from benchmarks.published_records import CHAMBON_RUPTURE, Record
 from benchmarks.simulated_records import TEN_MINUTES_D, Collapse, collapse, quiet_record
+from benchmarks.validation_row import Row
 from monitor.times import DAY_MS, HOUR_MS, from_ms, to_ms
 
-DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared" / "data"
 _DAY = timedelta(days=1)
 # A water year in which the extensometer moved this far had a large surge.
 _LARGE_SURGE_MM = 250.0
-
-
-class Row(NamedTuple):
-    record: str
-    target: str
-    result: str
-    plain_inverse_velocity: str
-    met: bool
 
 
 def _span(values: Sequence[float], form: str = ".1f") -> str:
@@ -67,8 +54,8 @@ def chambon_row(name: str, records: Sequence[Record]) -> Row:
         "orange 7 d ahead, red at the last reading, last forecast within 2 d",
         f"{met} of {count} meet all: orange {_span(leads)} d ahead, {reds} red, "
         f"error {_span(errors, '+.1f')} d",
-        f"{plain_reds} red, error {_span(plain_errors, '+.1f')} d",
         met == count,
+        f"{plain_reds} red, error {_span(plain_errors, '+.1f')} d",
     )
 
 
@@ -104,8 +91,8 @@ def cleveland_row(name: str, originals: Sequence[Record], records: Sequence[Reco
         "at most 3 red episodes; each large surge yellow",
         f"{_span(reds, 'd')} red; {sum(caught)} of {len(caught)} surges yellow; "
         f"{_span([run.episodes(Level.YELLOW) for run in runs], 'd')} episodes of yellow or worse",
-        f"{_span([run.plain_red_episodes for run in runs], 'd')} red",
         max(reds) <= 3 and bool(caught) and all(caught),
+        f"{_span([run.plain_red_episodes for run in runs], 'd')} red",
     )
 
 
@@ -116,8 +103,8 @@ def century_row(name: str, records: Sequence[Record]) -> Row:
         name,
         "yellow by the last reading",
         f"{len(leads)} of {len(runs)} yellow, from {_span(leads)} d before it",
-        f"{_span([run.plain_red_episodes for run in runs], 'd')} red episodes",
         len(leads) == len(runs),
+        f"{_span([run.plain_red_episodes for run in runs], 'd')} red episodes",
     )
 
 
@@ -130,8 +117,8 @@ def calm_row(name: str, records: Sequence[Record], every: timedelta | None = Non
         "never above blue",
         f"{calm} of {len(runs)} never above blue; highest {max(levels).label}; "
         f"green {levels.count(Level.GREEN) / len(levels):.1%} of the time",
-        f"{sum(run.plain_red_episodes for run in runs)} red episodes",
         calm == len(runs),
+        f"{sum(run.plain_red_episodes for run in runs)} red episodes",
     )
 
 
@@ -166,7 +153,7 @@ def collapse_row(name: str, cases: Sequence[Collapse], every: timedelta | None =
             f"all by {median(shares):.0%} of the time left; window holds {np.mean(held):.0%}"
         )
     plain = f"{len(plain_leads)} red, {plain_early} red before the onset"
-    return Row(name, "red before each", result, plain, len(leads) == len(cases))
+    return Row(name, "red before each", result, len(leads) == len(cases), plain)
 
 
 def _collapses(duration_d: float, count: int, interval_d: float = TEN_MINUTES_D) -> list[Collapse]:
@@ -222,6 +209,8 @@ def simulated_rows() -> Iterator[Row]:
             (10, 3, 2, 3),
             (20, 10, 1, 3),
             (30, 6, 2, 5),
+            (200, 8, 1, 3),
+            (300, 6, 2, 5),
         )
     ]
     yield calm_row("quiet years, hourly, 1 to 10 points (simulated)", hourly)
@@ -241,19 +230,6 @@ def simulated_rows() -> Iterator[Row]:
     yield collapse_row("collapses over 30 d, daily readings (simulated)", _collapses(30, 24, interval_d=1))
 
 
-def rows(folder: Path = DEFAULT_FOLDER) -> list[Row]:
+def rows(folder: Path) -> list[Row]:
     """The rows on published records are left out if the folder is not there."""
     return [*(real_rows(folder) if folder.is_dir() else ()), *simulated_rows()]
-
-
-def main() -> None:
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else DEFAULT_FOLDER
-    if not folder.is_dir():
-        print(f"{folder} is not there, so only simulated records are tried", file=sys.stderr)
-    print("| Record | Target | Result | Plain inverse velocity | Met |\n|---|---|---|---|---|")
-    for row in rows(folder):
-        print("|", " | ".join(row[:-1]), "|", "yes" if row.met else "NO", "|")
-
-
-if __name__ == "__main__":
-    main()
