@@ -56,7 +56,8 @@ def test_the_station_files_shown_are_valid(tmp_path):
 def test_the_commands_and_flags_shown_exist(page):
     commands = get_command(app).commands
     for name, rest in re.findall(
-        r"(?m)(?:^|`|\$ |bin[/\\])slopewatch ([a-z][a-z-]+)([^`\n#]*)", text_of(page).split("\n", 1)[1]
+        r"(?m)(?:^ *|`|\$ |(?:bin|Scripts)[/\\])slopewatch (?!is )([a-z][a-z-]+)([^`\n#]*)",
+        text_of(page).split("\n", 1)[1],
     ):
         assert name in commands
         flags = {

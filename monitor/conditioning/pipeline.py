@@ -86,9 +86,11 @@ def condition(
         _place_flagged(readings, np.flatnonzero(~usable), value, track, baseline)
     for name in _COLUMNS:
         readings[name][rows] = getattr(track, name)[track.start :]
-    if not all_usable or reference is not None:
+    if reference is not None:
         earlier = before["known_ms"][-1] if len(before) else -NEVER_MS
-        readings["known_ms"] = np.maximum.accumulate(np.maximum(readings["known_ms"], earlier))
+        readings["known_ms"][rows] = np.maximum.accumulate(np.maximum(readings["known_ms"][rows], earlier))
+    # A reading that came flagged waits for nothing.
+    readings["known_ms"][~usable] = time[~usable]
     return readings
 
 

@@ -28,7 +28,7 @@ CONDITIONED = np.dtype(
     [
         ("time_ms", "<i8"),
         # When the flag became known: later than `time_ms` for a jump that had to wait for the next reading.
-        # Until then the reading counts as unconfirmed. It never falls from one reading to the next.
+        # Until then the reading counts as unconfirmed. It never falls between readings that came unflagged.
         ("known_ms", "<i8"),
         # Downslope, continuous across declared resets. NaN where there is no number.
         ("displacement_mm", "<f8"),

@@ -195,22 +195,6 @@ def assessments_between(
     return map(_decode, db.execute(query))
 
 
-def level_changes_between(
-    db: Connection, slope_id: str, since: datetime | None, until: datetime | None, history: int = ORIGINAL
-) -> list[LevelChange]:
-    query = select(level_changes).where(*in_period(level_changes, slope_id, history, since, until))
-    return [
-        LevelChange(
-            row.time,
-            row.slope,
-            Level.from_label(row.previous),
-            Level.from_label(row.level),
-            decode_reasons(row.reasons),
-        )
-        for row in db.execute(query.order_by(level_changes.c.time, level_changes.c.id))
-    ]
-
-
 def parameter_set(db: Connection, set_digest: str) -> dict[str, Any]:
     """The slope's table as it stood, defaults filled in."""
     query = select(parameter_sets.c.settings).where(parameter_sets.c.digest == set_digest)
