@@ -2,7 +2,7 @@
 
 from monitor.ingest.conventions import Conventions
 from monitor.ingest.numbers import DECIMAL
-from monitor.ingest.results import Layout
+from monitor.ingest.results import Layout, Refusal
 from monitor.ingest.rows import zone_of
 from monitor.ingest.screening import Screen, row_text
 from monitor.ingest.table import PLAIN, RTKLIB, Channel, Job, Table, line_name
@@ -35,13 +35,28 @@ class Account:
         self._notes: list[str] = []
         self._note_count = self._skipped = 0
         self.unread_sheets: list[str] = []
+        self._first_timed: Refusal | None = None
+        self._has_values = False
+
+    @property
+    def lack_of_values(self) -> Refusal | None:
+        """The first timed row, if there has been no value at all, good or bad."""
+        return None if self._has_values else self._first_timed
 
     def add_table(self, table: Table, sheet: str | None) -> None:
         if (sheet, table) not in self._tables and table.channels and len(self._tables) < _MOST_TABLES:
             self._tables.append((sheet, table))
 
-    def add_block(self, screen: Screen) -> None:
+    def add_block(self, screen: Screen, has_readings: bool) -> None:
         table, block = screen.table, screen.block
+        self._has_values |= has_readings or screen.refused_count > 0
+        if not self._has_values and not self._first_timed and screen.live.any():
+            row = int(screen.live.argmax())
+            cause = (
+                f"the rows have times, but not one value under {_names(table, tuple(table.value_columns))}"
+            )
+            text = row_text(block.row(row), table)
+            self._first_timed = Refusal(int(block.lines[row]), cause, text, screen.sheet)
         self.add_table(table, screen.sheet)
         if screen.live.any():
             example = " ".join(
@@ -93,6 +108,8 @@ class Account:
         facts += [
             (f"column {_names(table, one.columns)}", self._meaning(one, table)) for one in table.channels
         ]
+        if table.point_is_assumed:
+            facts.append(("point assumed", "the file names none, so it is taken for the slope's only one"))
         if table.quality_column is not None:
             facts.append(("good quality", "Q = " + ", ".join(map(str, self._job.options.gnss_quality))))
         return facts

@@ -72,12 +72,13 @@ class _Dates:
                     " mend the dates, or set date_order to have the others refused"
                 )
         if self.day_first and chosen == "dmy":
-            return chosen, True
+            # This says nothing of which end of 24.06.13 is the year.
+            best = [order for order in best if order != "mdy"]
         for other in best[1:]:
             if example := self.examples.get(("differs", chosen, other)):
                 choices = " or ".join(f'"{order}"' for order in best)
                 raise FileFault(
-                    f"{example} is ambiguous, and no other date settles the order of day and month;"
+                    f"{example} is ambiguous, and no other date settles the order of day, month and year;"
                     f" set date_order = {choices}"
                 )
         return chosen, len(best) == 1

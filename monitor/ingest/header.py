@@ -113,7 +113,8 @@ class _Head:
             cause = f"has {len(widest.cells):,} columns; the limit is {limits.COLUMNS:,}"
             raise FileFault(cause).at(line_name(self.sheet, widest.line))
         if self.delimiter == RTKLIB:
-            return rtklib.find_table(self.rows, lone_point([], self.job), self.job)
+            point, assumed = lone_point([], self.job)
+            return replace(rtklib.find_table(self.rows, point, self.job), point_is_assumed=assumed)
         if names := self.job.options.column_names:
             first = next(
                 (place for place, row in enumerate(self.rows) if _is_data(row.cells)), len(self.rows)

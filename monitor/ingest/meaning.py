@@ -1,6 +1,6 @@
 """From a header's columns to a table: long, wide, or of one point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -11,6 +11,7 @@ from monitor.ingest.cells import fold
 from monitor.ingest.channels import shared_channel, wide_channels
 from monitor.ingest.labels import Label, bare_name, offset_minutes_in_title, read_label, unit_in_title
 from monitor.ingest.numbers import is_number
+from monitor.ingest.subjects import names_a_sibling, refuse_other_subjects
 from monitor.ingest.table import PLAIN, Column, FileFault, Job, NoTable, Table
 from monitor.ingest.time_columns import find_time, listed, named_column, samples_of
 
@@ -31,8 +32,11 @@ def interpret(
     table, rest = _with_qualifiers(table, rest, data, job)
     narrow = job.options.point_column or job.options.value_column
     if not narrow and (channels := wide_channels(rest, job, title)):
-        return replace(table, channels=tuple(channels))
-    return _narrow(table, rest, data, titles, job)
+        table = replace(table, channels=tuple(channels))
+    else:
+        table = _narrow(table, rest, data, titles, job)
+    refuse_other_subjects(table, rest, titles, job)
+    return table
 
 
 def _with_qualifiers(
@@ -67,9 +71,9 @@ def _with_qualifiers(
 def _narrow(table: Table, columns: list[Column], data: list[list[str]], titles: list[str], job: Job) -> Table:
     point_column = _point_column(columns, data, job)
     rest = [column for column in columns if column is not point_column]
-    point = None if point_column else lone_point(titles, job)
+    point, assumed = (None, False) if point_column else lone_point(titles, job)
     if point_column is None and point is None:
-        raise _no_point(rest, job)
+        raise _no_point(rest, job, titles)
     sure = point_column is not None or job.options.point is not None
     try:
         channel = shared_channel(rest, point, job, table.title_unit, take_sole=sure)
@@ -77,7 +81,12 @@ def _narrow(table: Table, columns: list[Column], data: list[list[str]], titles: 
         if sure or job.options.value_column or job.options.coordinate_columns:
             raise
         raise _no_point(rest, job) from None
-    return replace(table, channels=(channel,), point_column=point_column.index if point_column else None)
+    if point and assumed and not job.options.value_column:
+        read = (column for column in rest if column.index in channel.columns)
+        if any(names_a_sibling(column.name, point) for column in read):
+            raise _no_point(rest, job)
+    index = point_column.index if point_column else None
+    return replace(table, channels=(channel,), point_column=index, point_is_assumed=assumed)
 
 
 def _point_column(columns: list[Column], data: list[list[str]], job: Job) -> Column | None:
@@ -97,19 +106,29 @@ def _point_column(columns: list[Column], data: list[list[str]], job: Job) -> Col
     return next(iter(named or ([] if job.options.point else vague)), None)
 
 
-def lone_point(titles: list[str], job: Job) -> Point | None:
-    """The point of a table that has no column for it."""
+def lone_point(titles: list[str], job: Job) -> tuple[Point | None, bool]:
+    """The point of a table that has no column for it, and whether it is merely the slope's only one."""
     if name := job.options.point:
         if fold(name) not in job.points:
             hint = nearest(name, [point.id for point in job.slope.points])
             raise FileFault(f"point = {name!r} is no point of slope {job.slope.id!r}{hint}")
-        return job.points[fold(name)]
-    texts = (*reversed(titles), PurePath(job.file_name).stem)
-    for text in texts:
+        return job.points[fold(name)], False
+    # A sheet that is named for a stranger is not of the point that its workbook is named for.
+    stem = [] if _stranger(titles[:1], job) else [PurePath(job.file_name).stem]
+    for text in (*reversed(titles), *stem):
         if (found := job.point_in(text)) and not job.point_in(found[1]) and _is_meant(*found):
-            return found[0]
-    if len(job.slope.points) == 1 and not any(map(job.names_another_point, texts)):
-        return job.slope.points[0]
+            return found[0], False
+    if len(job.slope.points) == 1 and not _stranger([*titles, *stem], job):
+        return job.slope.points[0], True
+    return None, False
+
+
+def _stranger(texts: Sequence[str], job: Job) -> str | None:
+    """The first of the texts that seems to name a point which the slope does not have."""
+    for text in texts:
+        sibling = not job.point_in(text) and any(names_a_sibling(text, one) for one in job.slope.points)
+        if sibling or job.names_another_point(text):
+            return text
     return None
 
 
@@ -119,9 +138,13 @@ def _is_meant(point: Point, rest: str) -> bool:
     return distinct or not rest or bare_name(rest) in words.POINT_NAMES
 
 
-def _no_point(columns: list[Column], job: Job) -> NoTable:
+def _no_point(columns: list[Column], job: Job, titles: Sequence[str] = ()) -> NoTable:
     ids = [point.column or point.id for point in job.slope.points]
     hint = next((f" (for {one.name!r}{hint})" for one in columns[:50] if (hint := nearest(one.own, ids))), "")
+    if holder := next(((one, found[0]) for one in columns if (found := job.point_in(one.own))), None):
+        hint = f' (if {holder[0].name!r} is the displacement of {holder[1].id}, give it as its "column" key)'
+    elif stranger := _stranger([*titles, PurePath(job.file_name).stem], job):
+        hint = f", and {stranger[:80]!r} seems to name another point"
     wanted = ", ".join(ids[:12]) + (", ..." if len(ids) > 12 else "")
     return NoTable(
         f"none of the columns {listed(columns)} is a point of slope {job.slope.id!r} ({wanted}){hint};"

@@ -28,5 +28,5 @@ class BlockReader:
         except Unsettled:
             self.conventions = survey(self._whole_file(), self._job, self._settled)
             readings = convert(screen := Screen(block, table, self._job, sheet), self.conventions)
-        self.account.add_block(screen)
+        self.account.add_block(screen, bool(readings))
         return Batch(readings, screen.first_refusals(), screen.refused_count)

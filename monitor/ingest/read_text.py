@@ -46,6 +46,7 @@ def read_text(handle: BinaryIO, job: Job, cursor: dict[str, Any] | None, growing
         file.open_line = place
         yield finished(Batch(), Place(file.size, place.line))
         return
+    whole = place == first.start and not growing
     # Each batch is held until the next is known, so that the last can say whether a line is waiting.
     held = Batch()
     for count, (current, block) in enumerate(walk(file, table, place, job)):
@@ -55,6 +56,8 @@ def read_text(handle: BinaryIO, job: Job, cursor: dict[str, Any] | None, growing
         bookmark.header = None if current.origin == first.origin else list(current.origin)
         place = block.end
         held = finished(batch, place)
+    if whole and (lack := reader.account.lack_of_values):
+        held = replace(held, refused=[lack], refused_count=1)
     yield finished(held, place, waiting=growing and place.offset < file.size)
 
 

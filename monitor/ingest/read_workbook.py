@@ -11,7 +11,7 @@ import numpy as np
 
 from monitor.ingest import workbook_limits
 from monitor.ingest.bookmark import points_digest
-from monitor.ingest.cells import to_cells
+from monitor.ingest.cells import fold, to_cells
 from monitor.ingest.conventions import Conventions
 from monitor.ingest.dates import order_evidence
 from monitor.ingest.header import find_table
@@ -19,7 +19,7 @@ from monitor.ingest.labels import read_label
 from monitor.ingest.read_blocks import BlockReader
 from monitor.ingest.results import Batch
 from monitor.ingest.sections import walk
-from monitor.ingest.table import Block, FileFault, Job, NoTable, Place, Table
+from monitor.ingest.table import Block, FileFault, Job, NoTable, Place, Table, line_name
 from monitor.ingest.vocabulary import RATES
 from monitor.ingest.workbook import Sheet, read_sheets
 
@@ -41,6 +41,11 @@ def read_workbook(handle: BinaryIO, size: int, job: Job, cursor: dict[str, Any] 
         _refuse_half_converted_dates(sheet, table)
         reader.account.add_table(table, sheet.name)
     batches = [(sheet, reader.read(table, block, sheet)) for sheet, table, block in whole_file()]
+    if lack := reader.account.lack_of_values:
+        raise FileFault(
+            f"{lack.cause}; if those cells are formulas, their results were not saved:"
+            " open the workbook in a spreadsheet program and save it again"
+        ).at(line_name(lack.sheet, lack.line))
     if not job.options.sheet:
         _refuse_rival_sheets(batches)
     layout = reader.account.layout(reader.conventions, None)
@@ -70,7 +75,20 @@ def _tables(sheets: list[Sheet], job: Job) -> tuple[list[tuple[Sheet, Table]], l
                 unread.append(str(fault))
     if not tables:
         raise NoTable(". ".join(unread[:5]) or "has no sheets")
+    if not job.options.sheet and any(_names_a_point(sheet, table, job) for sheet, table in tables):
+        unread += [
+            f"sheet {sheet.name!r} names no point, while another does; list both in sheet to read them"
+            for sheet, table in tables
+            if table.point_is_assumed
+        ]
+        tables = [(sheet, table) for sheet, table in tables if not table.point_is_assumed]
     return tables, unread
+
+
+def _names_a_point(sheet: Sheet, table: Table, job: Job) -> bool:
+    if table.point_column is None:
+        return not table.point_is_assumed
+    return any(fold(str(row[table.point_column])) in job.points for row in sheet.rows)
 
 
 def _refuse_rival_sheets(batches: list[tuple[str, Batch]]) -> None:

@@ -163,6 +163,8 @@ class Table:
     preamble: tuple[Row, ...] = field(default=(), compare=False)
     title_unit: Label = field(default=Label(), compare=False)
     title_offset_minutes: int | None = field(default=None, compare=False)
+    # Nothing names the point: it is the slope's only one.
+    point_is_assumed: bool = field(default=False, compare=False)
     # Where the search for this header began, and where its data begin.
     origin: Place = field(default=Place(), compare=False)
     start: Place = field(default=Place(), compare=False)

@@ -47,6 +47,13 @@ OTHER_QUANTITIES = RATES | _words(
     " note notes remark remarks comment comments chainage depth station initial previous"
     " 上次 日 温度 电压 电量 雨量 降雨 湿度 水位 误差 精度 备注 状态 序号 阈值 预警 初始"
 )
+# What else a station measures. "temp" is left out, as it names scratch files too.
+OTHER_SENSORS = _words(
+    "rain rainfall raingauge precip precipitation snow weather meteo temperature temperatures humidity water"
+    " waterlevel groundwater piezo piezometer piezometers pore pressure battery voltage tilt tiltmeter"
+    " pluie niederschlag lluvia pioggia 雨量 降雨 水位 温度 湿度 电压"
+)
+LIMITS = _words("threshold thresholds limit limits alarm alert warning 阈值 预警")
 
 # East, north and up: as displacements, as coordinates, and words that may be either.
 OFFSETS = (_words("de δe deast"), _words("dn δn dnorth"), _words("du δu dup dh δh dz δz"))

@@ -24,7 +24,13 @@ def clocks_of(result, point="G1"):
     "text",
     [
         *["2024-06-25 14:30", "2024-06-25T14:30:00.000", "2024/6/25 14:30", "2024.06.25 14:30:00"],
-        *["25/06/2024 14:30", "6/25/2024 2:30 PM", "25.06.2024, 14:30", "25-Jun-24 14:30", "25.06.24 14:30"],
+        *[
+            "25/06/2024 14:30",
+            "6/25/2024 2:30 PM",
+            "25.06.2024, 14:30",
+            "25-Jun-24 14:30",
+            "25.06.2024 14:30",
+        ],
         *["June 25th, 2024 2:30 p.m.", "Tue, 25 Jun 2024 06:30:00 GMT", "Tue Jun 25 14:30:00 2024"],
         *[
             "2024年6月25日 14时30分",
@@ -128,6 +134,18 @@ def test_a_two_digit_year_is_the_end_that_stands_still(read, spelling):
     assert read(table(*(spelling.format(day=day) for day in range(13, 23)))).times()[0][:10] == "2024-06-13"
     with pytest.raises(UserError, match="date_order"):
         read(table(spelling.format(day=13)))
+
+
+def test_dots_do_not_say_which_end_is_a_two_digit_year(read):
+    content = table("23.09.14", "23.09.15", "23.09.16")
+    with pytest.raises(UserError, match='set date_order = "dmy" or "ymd"'):
+        read(content)
+    assert read(content, date_order="ymd").times()[0][:10] == "2023-09-14"
+
+
+@pytest.mark.parametrize("spelling", ["{day:02}.06.24", "24.06.{day:02}"])
+def test_a_run_of_days_settles_dotted_dates_with_two_digit_years(read, spelling):
+    assert read(table(*(spelling.format(day=day) for day in range(1, 10)))).times()[0][:10] == "2024-06-01"
 
 
 def test_a_file_with_both_orders_is_refused(read):
