@@ -10,13 +10,13 @@ from alerts.reasons import Reason
 SLOPE_SILENCES = frozenset({"no_data", "slope_silent"})
 SILENCES = SLOPE_SILENCES | {"point_silent", "point_missing"}
 JUMPS = frozenset({"unconfirmed_jump", "backward_jump"})
-ASSESSMENT_FAULTS = SILENCES | JUMPS | {"poor_fit", "too_few_points", "calculation_failed"}
+ASSESSMENT_FAULTS = SILENCES | JUMPS | {"point_damaged", "poor_fit", "too_few_points", "calculation_failed"}
 
 _NEVER_READ = frozenset({"no_data", "point_missing"})
 # Nothing can be said of these while the whole slope is silent.
 _NEED_DATA = frozenset({"point_silent", "point_missing", "too_few_points"})
 # Met once and gone, so they are kept until told.
-_PASSING = frozenset({"rows_refused", "future_readings", "mail_refused"})
+_PASSING = frozenset({"rows_refused", "future_readings", "mail_refused", "slope_removed"})
 # A logger that writes a file an hour would otherwise bring a mail an hour.
 _ABOUT_FILES = frozenset({"file_failed", "rows_refused", "future_readings"})
 _FILE_MAILS_PER_QUIET = 3

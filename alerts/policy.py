@@ -16,12 +16,14 @@ class Evidence:
     holding_level: Level
     # The time of the newest reading. Calm is measured in it, so that waiting alone proves nothing.
     data_time: datetime | None
-    # Whether the newest reading ended a silence, which breaks a calm spell even if no assessment saw it.
+    # Whether the newest reading ended a silence, which is no calm even if no assessment saw it.
     after_silence: bool
     # False when the slope is silent or a calculation failed.
     trusted: bool
     reporting: frozenset[str]
     silent: frozenset[str]
+    # Reporting, but in a way that suggests a broken instrument.
+    damaged: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,7 @@ class LevelState:
     # When the evidence last reached the level in force.
     supported_time: datetime | None = None
     # For each level up to the one in force, since when the evidence has stayed clear below it.
+    # A pause in the evidence moves the time on by its length.
     calm_since: dict[Level, datetime] = field(default_factory=dict)
     # Points that reported while the evidence stood at the level in force.
     witnesses: frozenset[str] = frozenset()
@@ -38,9 +41,10 @@ class LevelState:
 
 
 def advance(state: LevelState, evidence: Evidence, time: datetime, hold: timedelta) -> LevelState:
-    calm_since = _calm_since(state, evidence)
-    level = state.level
-    while evidence.data_time and level in calm_since and evidence.data_time - calm_since[level] >= hold:
+    calm_since = _calm_since(state, evidence, hold)
+    level, now = state.level, evidence.data_time
+    may_fall = _is_witnessed(evidence) and not state.witnesses & evidence.silent
+    while may_fall and now and level in calm_since and now - calm_since[level] >= hold:
         del calm_since[level]
         level = Level(level - 1)
     level = max(level, evidence.level)
@@ -62,6 +66,8 @@ def why_held(state: LevelState, evidence: Evidence) -> Reason | None:
         return None
     if lost := state.witnesses & evidence.silent:
         return Reason("held_lost", state.level, {"points": ", ".join(sorted(lost))})
+    if evidence.damaged:
+        return Reason("held_damaged", state.level, {"points": ", ".join(sorted(evidence.damaged))})
     if not evidence.trusted:
         return Reason("held_blind", state.level)
     if evidence.holding_level >= state.level or state.supported_time is None:
@@ -69,13 +75,20 @@ def why_held(state: LevelState, evidence: Evidence) -> Reason | None:
     return Reason("held_calm", state.level, {"supported_time": state.supported_time.isoformat()})
 
 
-def _calm_since(state: LevelState, evidence: Evidence) -> dict[Level, datetime]:
+def _is_witnessed(evidence: Evidence) -> bool:
+    return evidence.trusted and not evidence.after_silence and not evidence.damaged
+
+
+def _calm_since(state: LevelState, evidence: Evidence, hold: timedelta) -> dict[Level, datetime]:
+    """A short pause only stops the clock, or a station that is blind each night would never clear."""
     now = evidence.data_time
-    if now is None or not evidence.trusted or state.witnesses & evidence.silent:
+    if now is None or state.data_time is None or evidence.damaged:
         return {}
-    unbroken = state.data_time is not None and state.data_time <= now and not evidence.after_silence
+    elapsed = now - state.data_time
+    pause = timedelta(0) if _is_witnessed(evidence) else elapsed
+    kept = state.calm_since if elapsed >= timedelta(0) and pause < hold else {}
     return {
-        level: state.calm_since.get(level, now) if unbroken else now
+        level: kept[level] + pause if level in kept else now
         for level in Level
         if max(evidence.level, evidence.holding_level) < level <= state.level
     }

@@ -2,29 +2,38 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
-from monitor.assessment.assessor import Assessor, Step
-from monitor.assessment.measuring import measure
+from monitor.assessment.assessor import Assessor, Step, level_change
+from monitor.assessment.measuring import Findings, measure
 from monitor.assessment.memory import Memory
-from monitor.assessment.record import Assessment
+from monitor.assessment.record import Assessment, LevelChange
 from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.replaying import load_histories, replay_stored
 from monitor.store.database import Store
 from monitor.store.slopes import SlopeRow, slope_rows
-from monitor.times import DAY_MS, span_ms, to_ms
+from monitor.times import DAY_MS, HOUR_MS, span_ms, to_ms
 
 # A longer downtime is filled in at wider steps, so that it does not keep the present waiting.
 MOST_STEPS_A_SLOPE = 1000
 MOST_STEPS_A_STATION = 20_000
 # Farther ahead than this, it is the readings' dates that are wrong.
 LONGEST_STEP_BACK_MS = 7 * DAY_MS
+# A silence after which the readings that arrive late are gone through, and not only the newest.
+SHORTEST_BACKLOG_MS = 6 * HOUR_MS
+
+
+class Progress(NamedTuple):
+    # For the history: the steps that downtime left out, and then the present one.
+    steps: list[Step]
+    # For the alerts. They include changes among late readings, which the history could not have shown.
+    changes: list[LevelChange]
 
 
 def assess_to_present(
     store: Store, station: Station, slopes: Sequence[Slope], before: Mapping[str, SlopeRow], at: datetime
-) -> dict[str, list[Step]]:
-    """For each slope, the steps that downtime left out, and then the present one."""
+) -> dict[str, Progress]:
     at_ms = to_ms(at)
     memories = [Memory.decode(before[slope.id].memory) for slope in slopes]
     moments = [
@@ -36,12 +45,10 @@ def assess_to_present(
         (slope, at_ms, history.view(until_ms))
         for (slope, until_ms), history in zip(moments, histories, strict=True)
     ]
-    steps = {}
-    for slope, memory, found in zip(slopes, memories, measure(views), strict=True):
-        assessor = Assessor(slope, station.alerts)
-        missed = _missed_steps(store, station, assessor, before[slope.id].assessed_at, memory, at_ms)
-        steps[slope.id] = [*missed, assessor.decide(found, missed[-1].memory if missed else memory)]
-    return steps
+    return {
+        slope.id: _progress(store, station, slope, before[slope.id].assessed_at, memory, found)
+        for slope, memory, found in zip(slopes, memories, measure(views), strict=True)
+    }
 
 
 def look_back(store: Store, station: Station, slope: Slope, at: datetime) -> Assessment | None:
@@ -59,22 +66,34 @@ def _readings_to_ms(memory: Memory, at_ms: int) -> int:
     return seen_ms if 0 < seen_ms - at_ms <= LONGEST_STEP_BACK_MS else at_ms
 
 
-def _missed_steps(
+def _progress(
     store: Store,
     station: Station,
-    assessor: Assessor,
+    slope: Slope,
     assessed_at: datetime | None,
     memory: Memory,
-    at_ms: int,
-) -> list[Step]:
-    if assessed_at is None:
-        return []
-    done_ms, cycle_ms = (
-        to_ms(max(assessed_at, memory.state.data_time or assessed_at)),
-        span_ms(station.settings.cycle),
-    )
-    if at_ms - done_ms < 2 * cycle_ms:
-        return []
+    found: Findings,
+) -> Progress:
+    assessor, cycle_ms = Assessor(slope, station.alerts), span_ms(station.settings.cycle)
     most = max(1, min(MOST_STEPS_A_SLOPE, MOST_STEPS_A_STATION // len(station.slopes)))
-    every_ms = max(cycle_ms, (at_ms - done_ms) // most)
-    return list(replay_stored(store, assessor, done_ms + 1, at_ms - cycle_ms, every_ms, memory))
+    steps: list[Step] = []
+
+    def replay(after_ms: int, until_ms: int) -> None:
+        every_ms, start = max(cycle_ms, (until_ms - after_ms) // most), steps[-1].memory if steps else memory
+        steps.extend(replay_stored(store, assessor, after_ms + 1, until_ms - cycle_ms, every_ms, start))
+
+    late = 0
+    if assessed_at:
+        assessed_ms, seen_ms = to_ms(assessed_at), to_ms(memory.state.data_time or assessed_at)
+        if assessed_ms - seen_ms >= SHORTEST_BACKLOG_MS and (found.coverage.newest_ms or seen_ms) > seen_ms:
+            replay(seen_ms, min(assessed_ms, found.at_ms))
+            late = len(steps)
+        if found.at_ms - max(assessed_ms, seen_ms) >= 2 * cycle_ms:
+            replay(max(assessed_ms, seen_ms), found.at_ms)
+    steps.append(assessor.decide(found, steps[-1].memory if steps else memory))
+    first = steps[late]
+    # The history passes straight from the level that it last showed to the first that it shows now.
+    first = first._replace(
+        change=level_change(memory.state.level, first.memory.state.level, first.assessment)
+    )
+    return Progress([first, *steps[late + 1 :]], [step.change for step in steps if step.change])

@@ -67,18 +67,15 @@ def cycle_slopes(
     problems = take_in(store, station, slopes, now)
     with store.read() as db:
         before = slope_rows(db, problems)
-    steps = assess_to_present(store, station, slopes, before, at)
+    progress = assess_to_present(store, station, slopes, before, at)
     with store.write() as db:
         locked = lock_slopes(db, before)
-        ours = [(slope, steps[slope.id]) for slope in slopes if locked[slope.id] == before[slope.id]]
-        outcomes = [_outcome(slope, own, before[slope.id]) for slope, own in ours]
-        save_cycle(db, outcomes)
-        for (slope, own), outcome in zip(ours, outcomes, strict=True):
-            assessment, memory, _ = own[-1]
-            announce_slope(
-                db, station, slope, assessment, memory.state, outcome.changes, problems[slope.id], at
-            )
-    return [own[-1] for _, own in ours]
+        ours = [(slope, progress[slope.id]) for slope in slopes if locked[slope.id] == before[slope.id]]
+        save_cycle(db, [_outcome(slope, steps, before[slope.id]) for slope, (steps, _) in ours])
+        for slope, (steps, changes) in ours:
+            assessment, memory, _ = steps[-1]
+            announce_slope(db, station, slope, assessment, memory.state, changes, problems[slope.id], at)
+    return [steps[-1] for _, (steps, _) in ours]
 
 
 def take_in(

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from alerts.reasons import Reason
 from alerts.wording import local_time, sentence
 from monitor.config.station import Station
+from monitor.store.alert_log import nobody_reached
 from monitor.store.database import Store
 from monitor.store.workers import Worker, all_workers
 
@@ -34,7 +35,7 @@ def is_overdue(station: Station, assessed_at: datetime | None, now: datetime) ->
 
 def station_health(store: Store, station: Station, now: datetime) -> Health:
     with store.read() as db:
-        workers = tuple(all_workers(db))
+        workers, unheard = tuple(all_workers(db)), nobody_reached(db)
     running = [
         each
         for each in workers
@@ -44,6 +45,8 @@ def station_health(store: Store, station: Station, now: datetime) -> Health:
         return Health(False, (_why_idle(station, workers),), workers)
     reasons = [reason for worker in running for reason in worker.problems]
     problems = tuple(dict.fromkeys(sentence(reason, zone=station.zone) for reason in reasons))
+    if unheard:
+        problems += ("the last message was refused and reached nobody; mend the cause and run test-alert",)
     return Health(all(reason.code != "slope_failed" for reason in reasons), problems, workers)
 
 

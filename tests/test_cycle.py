@@ -259,3 +259,29 @@ def test_the_work_of_a_cycle_does_not_grow_with_the_history(tmp_path):
         return len(ticks)
 
     assert 0 < instructions(3000) <= 1.05 * instructions(300)
+
+
+def test_an_alarm_among_readings_that_come_late_is_told_and_the_history_stays_as_it_was_known(rig):
+    rig.configure(slope_table(), source_table())
+    surge = np.clip(40.0 * (np.arange(400) - 120), 0, 1000)
+    header, *lines = wide_csv({"G1": surge + noise(400), "G2": surge + noise(400, 1)}).splitlines(
+        keepends=True
+    )
+    append(rig.file, header + "".join(lines[:100]))
+    rig.cycle(START + 99 * HOUR)
+    assert rig.cycle(START + 398 * HOUR).data_status == "stale"
+    append(rig.file, "".join(lines[100:]))
+    rig.cycle(now := START + 399 * HOUR)
+    assert any("was RED" in subject for subject in rig.subjects(now))
+    assert len(rig.history()) == 3
+
+
+def test_a_poor_fit_holds_the_last_sound_level_until_the_settings_change(rig):
+    columns = linear_profile([CRITICAL_MM] * 100)
+    rig.file.write_text(wide_csv(columns))
+    assert rig.cycle(START).level == Level.RED
+    rig.file.write_text(wide_csv(dict.fromkeys(columns, [0] * 100) | {"G8": [400] * 100}))
+    held = rig.cycle(START + 50 * HOUR)
+    assert (held.fit_status, held.level, held.reasons[0].code) == ("poor_fit", Level.RED, "held_fit")
+    rig.configure(jiweishan_table().replace("shear_modulus_mpa = 1.5", "shear_modulus_mpa = 1.6"))
+    assert rig.cycle(START + 99 * HOUR).level == Level.GREEN

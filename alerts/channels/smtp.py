@@ -15,9 +15,12 @@ from alerts.addresses import Mailbox
 from alerts.channels import DeliveryError, Fault
 from alerts.mime import Parcel, as_email
 
-# Worded like a refusal of the recipient, but mended by our logging in.
+# Worded like a refusal of the recipient, but mended by our logging in, or by waiting.
 _OUR_FAULT = re.compile(
-    r"^53[0458] |authenticat|relay(ing)? (access )?(is )?(denied|not)|unable to relay", re.I
+    r"^53[0458] |authenticat|relay(ing)? (access )?(is )?(denied|not)|unable to relay"
+    # A limit on the sender passes, whatever its code says.
+    r"|(sending|rate|daily|frequency) (limit|quota)|too many|too frequent|try again later|^5\d\d 5\.4\.5",
+    re.I,
 )
 _LONGEST_REPLY = 300
 _GOODBYE_SECONDS = 1.0

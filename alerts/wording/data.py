@@ -35,6 +35,18 @@ SENTENCES: dict[str, tuple[str, str]] = {
         "level held: {points} fell silent during the alarm and may have been destroyed",
         "等级保持：测点 {points} 在预警期间中断，可能已被破坏",
     ),
+    "held_damaged": (
+        "level held: {points} dropped back or froze during the alarm and may be broken",
+        "等级保持：测点 {points} 在预警期间回跳或读数停滞，可能已损坏",
+    ),
+    "held_fit": (
+        "level held: the last sound back-fit gave it, and the present one is doubtful",
+        "等级保持：该等级来自最近一次可靠的反演，当前反演结果存疑",
+    ),
+    "point_damaged": (
+        "{point} may be broken: it dropped back or froze during the alarm",
+        "测点 {point} 可能已损坏：预警期间读数回跳或停滞",
+    ),
     "file_failed": ("a file cannot be read: {cause}", "文件无法读取：{cause}"),
     "rows_refused": (
         "rows of {file} were refused, the first at line {line}: {cause}",

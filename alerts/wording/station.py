@@ -11,6 +11,10 @@ SENTENCES: dict[str, tuple[str, str]] = {
     ),
     "cycle_failed": ("the station cannot assess its slopes: {cause}", "监测站无法评估边坡：{cause}"),
     "slope_failed": ("{slope} could not be assessed: {cause}", "边坡 {slope} 无法评估：{cause}"),
+    "slope_removed": (
+        "{slope} is no longer watched: it has left the station file",
+        "边坡 {slope} 已不再监测：站点文件中已无此边坡",
+    ),
     "slope_back": ("readings are arriving", "已收到读数"),
     "point_back": ("{point} is giving readings", "已收到测点 {point} 的读数"),
     "missed_episode": (

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from alerts.levels import Level
 from alerts.policy import Evidence, advance, why_held
 from alerts.reasons import Reason
-from monitor.assessment.grading import grade
+from monitor.assessment.damage import find_damage
+from monitor.assessment.grading import Grade, grade
 from monitor.assessment.measuring import Findings, measure
 from monitor.assessment.memory import Memory, time_or_none
 from monitor.assessment.record import BLIND_LEVEL, FIELDS, Assessment, LevelChange
@@ -43,32 +45,23 @@ class Assessor:
             yield from steps
 
     def decide(self, found: Findings, memory: Memory) -> Step:
-        time, failures = from_ms(found.at_ms), found.failures
-        coverage, movement, stability = found.coverage, found.movement, found.stability
+        time, coverage, stability = from_ms(found.at_ms), found.coverage, found.stability
         advanced = found.attempt(advance_front, memory.front, coverage.newest_ms or found.at_ms, stability)
         front, outlook = advanced or (memory.front, None)
-
+        alarmed = memory.state.level >= Level.YELLOW
+        damaged, drops = find_damage(self.slope.watched_points, found.view, memory.drops, alarmed)
         models = grade(stability, self.slope.thresholds)
-        doubtful = stability.fit_status in _DOUBTFUL_FITS
-        model_level = memory.model_level if doubtful else models.holding_level
-        evidence = Evidence(
-            level=max(models.level, movement.level if movement else models.level),
-            holding_level=max(
-                models.holding_level, model_level, movement.holding_level if movement else model_level
-            ),
-            data_time=time_or_none(coverage.newest_ms),
-            after_silence=coverage.after_silence,
-            trusted=bool(coverage.fresh) and not failures,
-            reporting=coverage.fresh,
-            silent=frozenset(coverage.silent),
-        )
+        model_level = models.holding_level
+        if stability.fit_status in _DOUBTFUL_FITS:
+            # What was found with other settings is no evidence under these.
+            model_level = memory.model_level if memory.parameters == self.slope.digest else Level.GREEN
+        evidence = _evidence(found, models, model_level, damaged)
         state = advance(memory.state, evidence, time, self.policy.hold)
 
-        reasons = [*models.reasons, *(movement.reasons if movement else ()), *coverage.remarks, *failures]
-        if stability.fit_status in ("poor_fit", "too_few_points") and coverage.status != "none":
-            reasons.append(Reason(stability.fit_status))
+        reasons = [*models.reasons, *_remarks(found, damaged)]
         if held := why_held(state, evidence):
-            reasons.append(held)
+            by_fit = held.code == "held_margin" and model_level >= state.level > models.holding_level
+            reasons.append(Reason("held_fit", state.level) if by_fit else held)
         blind = not evidence.trusted or stability.fit_status == "too_few_points"
         assessment = Assessment(
             time=time,
@@ -83,13 +76,41 @@ class Assessor:
             profile=found.profile,
             fit_detail=stability.detail,
             **{name: getattr(stability, name) for name in _STABILITY_FIELDS},
-            **(_movement_fields(movement) if movement else {}),
+            **(_movement_fields(found.movement) if found.movement else {}),
         )
-        previous = memory.state.level
-        change = LevelChange(time, self.slope.id, previous, state.level, assessment.reasons)
-        return Step(
-            assessment, Memory(state, model_level, front), change if state.level != previous else None
-        )
+        remembered = Memory(state, model_level, front, drops, self.slope.digest)
+        return Step(assessment, remembered, level_change(memory.state.level, state.level, assessment))
+
+
+def level_change(previous: Level, level: Level, assessment: Assessment) -> LevelChange | None:
+    if level == previous:
+        return None
+    return LevelChange(assessment.time, assessment.slope, previous, level, assessment.reasons)
+
+
+def _evidence(found: Findings, models: Grade, model_level: Level, damaged: frozenset[str]) -> Evidence:
+    coverage, movement = found.coverage, found.movement
+    return Evidence(
+        level=max(models.level, movement.level if movement else Level.GREEN),
+        holding_level=max(
+            models.holding_level, model_level, movement.holding_level if movement else Level.GREEN
+        ),
+        data_time=time_or_none(coverage.newest_ms),
+        after_silence=coverage.after_silence,
+        trusted=bool(coverage.fresh) and not found.failures,
+        reporting=coverage.fresh,
+        silent=frozenset(coverage.silent),
+        damaged=damaged,
+    )
+
+
+def _remarks(found: Findings, damaged: frozenset[str]) -> list[Reason]:
+    """The movement rules' reasons, and what is wrong with the data or the fit."""
+    reasons = [*(found.movement.reasons if found.movement else ()), *found.coverage.remarks, *found.failures]
+    reasons += [Reason("point_damaged", values={"point": point}) for point in sorted(damaged)]
+    if found.stability.fit_status in ("poor_fit", "too_few_points") and found.coverage.status != "none":
+        reasons.append(Reason(found.stability.fit_status))
+    return reasons
 
 
 def _movement_fields(movement: Movement) -> dict[str, Any]:

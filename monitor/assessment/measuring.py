@@ -26,6 +26,7 @@ _FAILED = Stability(fit_status="failed")
 @dataclass(slots=True)
 class Findings:
     at_ms: int
+    view: View
     coverage: Coverage
     movement: Movement | None = None
     profile: tuple[PointSlip, ...] = ()
@@ -50,17 +51,20 @@ class Findings:
 def measure(moments: Sequence[tuple[Slope, int, View]]) -> list[Findings]:
     """The moments are independent. They go through a stage at a time only because that is faster."""
     work = [
-        (slope, view, Findings(at_ms, cover(slope.watched_points, view, at_ms)))
+        (slope, Findings(at_ms, view, cover(slope.watched_points, view, at_ms)))
         for slope, at_ms, view in moments
     ]
-    for slope, view, found in work:
+    for slope, found in work:
         noise_mm = {point.id: point.noise_mm for point in slope.points}
-        found.movement = found.attempt(assess_movement, view, noise_mm, found.coverage.stale, slope.movement)
-    for slope, view, found in work:
-        found.profile = profile(slope.watched_points, view, found.coverage, found.movement)
-    models = {name: SlopeModel(slope) for name, slope in {slope.id: slope for slope, _, _ in work}.items()}
-    for slope, _, found in work:
+        found.movement = found.attempt(
+            assess_movement, found.view, noise_mm, found.coverage.stale, slope.movement
+        )
+    for slope, found in work:
+        found.profile = profile(slope.watched_points, found.view, found.coverage, found.movement)
+    slopes = {slope.id: slope for slope, _ in work}
+    models = {slope_id: SlopeModel(slope) for slope_id, slope in slopes.items()}
+    for slope, found in work:
         found.stability = found.attempt(models[slope.id].evaluate, found.profile) or _FAILED
         if found.stability.failure:
             found.fail(found.stability.failure)
-    return [found for _, _, found in work]
+    return [found for _, found in work]

@@ -6,6 +6,7 @@ from typing import Any
 
 from alerts.levels import Level
 from alerts.policy import LevelState
+from monitor.assessment.damage import Drop
 from monitor.stability.front import FrontTrack
 from monitor.times import from_ms, to_ms
 
@@ -16,6 +17,9 @@ class Memory:
     # What the models held at their last sound fit. A doubtful fit may raise the level, but not release it.
     model_level: Level = Level.GREEN
     front: FrontTrack = ()
+    drops: dict[str, Drop] = field(default_factory=dict)
+    # The digest of the settings under which `model_level` was found.
+    parameters: str = ""
 
     def encode(self) -> dict[str, Any]:
         state = self.state
@@ -28,6 +32,8 @@ class Memory:
             "data_ms": state.data_time and to_ms(state.data_time),
             "model_level": self.model_level.label,
             "front": self.front,
+            "drops": self.drops,
+            "parameters": self.parameters,
         }
 
     @classmethod
@@ -44,7 +50,9 @@ class Memory:
             witnesses=frozenset(stored["witnesses"]),
             data_time=time_or_none(stored["data_ms"]),
         )
-        return cls(state, Level.from_label(stored["model_level"]), tuple(map(tuple, stored["front"])))
+        drops = {point: Drop(*drop) for point, drop in stored["drops"].items()}
+        front = tuple(map(tuple, stored["front"]))
+        return cls(state, Level.from_label(stored["model_level"]), front, drops, stored["parameters"])
 
 
 def time_or_none(milliseconds: float | None) -> datetime | None:

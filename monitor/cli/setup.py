@@ -74,6 +74,8 @@ def _describe(station: "Station", slope: "Slope") -> None:
 
 
 def _warnings(slope: "Slope") -> list[str]:
+    if not slope.slip_zone and slope.models():
+        return [f"slope {slope.id}: without slip_zone nothing weakens, so its figures never change"]
     if slope.slip_zone and all(point.chainage_m is None for point in slope.watched_points):
         return [f"slope {slope.id}: no point has a chainage_m, so there is nothing to back-fit"]
     return []

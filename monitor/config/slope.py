@@ -11,6 +11,7 @@ from monitor.config.models import SlopeMechanics
 from monitor.config.movement import MovementSettings
 from monitor.config.point import Point
 from monitor.config.thresholds import Thresholds
+from monitor.digests import digest
 
 
 class Actions(Table):
@@ -32,6 +33,11 @@ class Slope(SlopeMechanics):
     thresholds: Thresholds = Thresholds()
     movement: MovementSettings = MovementSettings()
     actions: Actions = Actions()
+
+    @cached_property
+    def digest(self) -> str:
+        """Names this set of parameters in the store."""
+        return digest(self.model_dump(mode="json"))
 
     @cached_property
     def watched_points(self) -> tuple[Point, ...]:

@@ -6,7 +6,7 @@ from http.client import HTTPException
 from urllib.request import urlopen
 
 from monitor.config.station import Station
-from monitor.store.alert_log import backlog
+from monitor.store.alert_log import backlog, nobody_reached
 from monitor.store.database import Store
 
 log = logging.getLogger(__name__)
@@ -21,8 +21,8 @@ def beat(store: Store, station: Station, now: datetime) -> None:
     if not (url := station.settings.heartbeat_url):
         return
     with store.read() as db:
-        oldest = backlog(db).oldest
-    if oldest and now - oldest > LONGEST_BACKLOG:
+        oldest, unheard = backlog(db).oldest, nobody_reached(db)
+    if unheard or (oldest and now - oldest > LONGEST_BACKLOG):
         log.warning("the heartbeat is withheld while messages cannot be delivered")
         return
     try:

@@ -18,6 +18,8 @@ class LiveStation:
         self._seen = self.signature()
         self.station = load_station(path)
         self.problems: tuple[Reason, ...] = ()
+        # To be told once: reminders that simply stop would read as an all-clear.
+        self.removed: list[Reason] = []
 
     def signature(self) -> tuple[int, int, int] | None:
         try:
@@ -42,5 +44,11 @@ class LiveStation:
             return
         if edited.web != self.station.web:
             log.warning("changes under [web] take effect at the next start")
+        kept = {slope.id for slope in edited.slopes}
+        self.removed += [
+            Reason("slope_removed", values={"slope": slope.id})
+            for slope in self.station.slopes
+            if slope.id not in kept
+        ]
         self.station, self.problems = replace(edited, web=self.station.web), ()
         log.info("the station file was reloaded")

@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 # A database that restarts is no emergency; one that fails two cycles running is.
 FAILURES_TO_EMERGENCY = 2
+LONGEST_CYCLE_SECONDS = 1800
 EMERGENCY_REPEAT_SECONDS = 6 * 3600
 EMERGENCY_RETRY_SECONDS = 300
 
@@ -28,18 +29,26 @@ class Daemon:
         self.live = LiveStation(config)
         self.store = open_store(self.live.station)
         self.clock = clock
-        # Why the last cycle failed, if it did.
-        self.complaint: str | None = None
+        self._failure: str | None = None
+        self._cycling_since: float | None = None
         self.mail_queued = threading.Event()
         self._failures = 0
         self._next_emergency = 0.0
         self._send_complaint: str | None = None
 
+    @property
+    def complaint(self) -> str | None:
+        """Why the slopes are not being assessed, if they are not."""
+        return self._overrun() or self._failure
+
     def cycle(self) -> CycleReport | None:
+        self._cycling_since = time.monotonic()
         try:
             self.live.reload()
             station, at = self.live.station, self.clock()
-            report = run_cycle(self.store, station, at, problems=self.live.problems, scheduled=True)
+            problems = (*self.live.problems, *self.live.removed)
+            report = run_cycle(self.store, station, at, problems=problems, scheduled=True)
+            self.live.removed.clear()
             self.mail_queued.set()
             if not report.failures:
                 beat(self.store, station, at)
@@ -47,9 +56,11 @@ class Daemon:
             return None
         except Exception as error:
             log.error("the cycle failed: %s", cause_of(error), exc_info=is_a_bug(error))
-            self.complaint, self._failures = cause_of(error), self._failures + 1
+            self._failure, self._failures = cause_of(error), self._failures + 1
             return None
-        self.complaint, self._failures = None, 0
+        finally:
+            self._cycling_since = None
+        self._failure, self._failures = None, 0
         return report
 
     def send(self) -> None:
@@ -64,12 +75,19 @@ class Daemon:
                 log.error("sending failed: %s", cause_of(error), exc_info=is_a_bug(error))
             self._send_complaint = cause_of(error)
 
+    def _overrun(self) -> str | None:
+        since = self._cycling_since
+        seconds = time.monotonic() - since if since else 0
+        if seconds <= max(LONGEST_CYCLE_SECONDS, 2 * self.live.station.settings.cycle.total_seconds()):
+            return None
+        return f"one cycle has been running for {seconds / 60:.0f} minutes"
+
     def _send_emergency(self) -> None:
-        """The outbox is in the store, so word of a failing store has to go round it."""
-        complaint = self.complaint
-        if complaint and self._failures >= FAILURES_TO_EMERGENCY and time.monotonic() >= self._next_emergency:
+        """Notices come from the cycle and wait in the store, so word of their failure goes round both."""
+        cause = self._overrun() or (self._failure if self._failures >= FAILURES_TO_EMERGENCY else None)
+        if cause and time.monotonic() >= self._next_emergency:
             self._next_emergency = time.monotonic() + EMERGENCY_RETRY_SECONDS
             if send_emergency(
-                self.live.station, Reason("cycle_failed", values={"cause": complaint}), self.clock()
+                self.live.station, Reason("cycle_failed", values={"cause": cause}), self.clock()
             ):
                 self._next_emergency = time.monotonic() + EMERGENCY_REPEAT_SECONDS

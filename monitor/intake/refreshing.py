@@ -6,6 +6,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor import __version__
 from monitor.conditioning.pipeline import (
@@ -26,7 +27,7 @@ from monitor.series.records import NEVER_MS, Frame, RawReadings, Readings, joine
 from monitor.stopping import check_for_stop
 from monitor.store.database import Connection, Store
 from monitor.store.point_days import day_of, read_back, readings_between, save_days
-from monitor.store.readings import Decision, apply_decisions, decisions_of, first_good, raw_page
+from monitor.store.readings import Decision, apply_decisions, decisions_of, first_good, raw_at, raw_page
 from monitor.store.slopes import PointRow, PointRows, lock_points, point_rows_of, save_points
 from monitor.times import DAY_MS
 
@@ -118,23 +119,47 @@ class _Refresh:
         limit = max(1000, _READINGS_PER_STEP // len(starts))
         days = {}
         for slope, point, row in (each for each in every if each[2].id in starts):
-            settled, split_ms = _split(earlier[row.id], starts[row.id])
-            raw, next_ms = self._raw_from(row.id, split_ms, limit)
+            raw, next_ms = self._raw_from(row.id, starts[row.id], limit)
             if len(raw):
                 try:
-                    fresh = self._condition(slope, point, raw, settled, decided[row.id])
+                    days[row.id] = self._redo(
+                        slope, point, raw, earlier[row.id], starts[row.id], decided[row.id]
+                    )
                 except (UserError, ArithmeticError, LookupError, ValueError) as error:
                     self.failed[slope.id][point.id] = cause_of(error)
                     continue
-                midnight_ms = raw["time_ms"][0] // DAY_MS * DAY_MS
-                days[row.id] = joined(settled[settled["time_ms"].searchsorted(midnight_ms) :], fresh)
-                self._outdate_dependants(slope, point, split_ms)
             row.outdated_from_ms = next_ms
         save_days(self.db, days)
 
+    def _redo(
+        self,
+        slope: Slope,
+        point: Point,
+        raw: RawReadings,
+        earlier: Readings,
+        changed_ms: int,
+        decided: list[Decision],
+    ) -> Readings:
+        """Whole days, from that of the first reading that changes.
+
+        Of the earlier readings only those that waited are judged again, not the codes that may lie between.
+        """
+        earlier, waited = _split(earlier, changed_ms)
+        settled = earlier[: waited[0]] if len(waited) else earlier
+        if len(waited):
+            raw = joined(
+                raw_at(self.db, self.rows[slope.id][point.id].id, earlier["time_ms"][waited].tolist()), raw
+            )
+        fresh = self._condition(slope, point, raw, settled, decided)
+        self._outdate_dependants(slope, point, int(raw["time_ms"][0]))
+        earlier[waited] = fresh[: len(waited)]
+        midnight_ms = raw["time_ms"][0] // DAY_MS * DAY_MS
+        return joined(earlier[earlier["time_ms"].searchsorted(midnight_ms) :], fresh[len(waited) :])
+
     def _earlier(self, starts: dict[int, int]) -> dict[int, Readings]:
         def enough(point_id: int, readings: Readings) -> bool:
-            return int(is_context(_split(readings, starts[point_id])[0]).sum()) >= CONTEXT
+            earlier, waited = _split(readings, starts[point_id])
+            return int(is_context(earlier).sum()) - len(waited) >= CONTEXT
 
         return read_back(
             self.db, {point_id: day_of(ms) for point_id, ms in starts.items()}, "measured", enough
@@ -177,13 +202,10 @@ class _Refresh:
                 self.rows[slope.id][point.id].outdate(max(since_ms - DAY_MS, -NEVER_MS))
 
 
-def _split(readings: Readings, changed_ms: int) -> tuple[Readings, int]:
-    """The readings that a change at this time cannot touch, and the time at which to resume."""
+def _split(readings: Readings, changed_ms: int) -> tuple[Readings, NDArray[np.intp]]:
+    """The readings before a change, and the places of those that were still waiting then."""
     earlier = readings[: readings["time_ms"].searchsorted(changed_ms)]
-    waited = np.flatnonzero(earlier["known_ms"] >= changed_ms)
-    if len(waited):
-        return earlier[: waited[0]], int(earlier["time_ms"][waited[0]])
-    return earlier, changed_ms
+    return earlier, np.flatnonzero(earlier["known_ms"] >= changed_ms)
 
 
 @lru_cache(maxsize=4096)

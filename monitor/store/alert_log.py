@@ -153,6 +153,16 @@ def backlog(db: Connection) -> Backlog:
     return Backlog(count, oldest, db.execute(refused).scalar_one())
 
 
+def nobody_reached(db: Connection) -> bool:
+    """Whether a message was refused, and neither it nor any later one has been delivered to anyone."""
+    if (
+        refused := db.scalar(select(func.max(outbox.c.event_id)).where(outbox.c.status == "refused"))
+    ) is None:
+        return False
+    sent_since = select(outbox.c.id).where(outbox.c.event_id >= refused, outbox.c.status == "sent")
+    return db.execute(sent_since.limit(1)).first() is None
+
+
 def _between(
     table: Table, slope_id: str | None, since: datetime | None, until: datetime | None
 ) -> Select[Any]:

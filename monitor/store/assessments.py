@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, case, func, insert, select, update
@@ -15,7 +14,6 @@ from alerts.wording import sentence
 from monitor import __version__
 from monitor.assessment.record import FIELDS, Assessment, LevelChange
 from monitor.config.slope import Slope
-from monitor.digests import digest
 from monitor.stability.result import PointSlip
 from monitor.store.schema import decode_reasons, dialect_insert, encode_reasons, upsert
 from monitor.store.tables import (
@@ -81,7 +79,7 @@ def add_assessments(
     db: Connection, made: Sequence[tuple[Slope, Sequence[Assessment]]], history: int = ORIGINAL
 ) -> dict[str, int]:
     """Returns the id of each slope's last."""
-    digests = {slope.id: _parameter_digest(slope) for slope, _ in made}
+    digests = {slope.id: slope.digest for slope, _ in made}
     known = set(db.scalars(_KNOWN_DIGESTS, {"digests": list(digests.values())}))
     new = [
         {
@@ -153,11 +151,6 @@ def _is_repeat(db: Connection, outcome: Outcome) -> bool:
         outcome.previous_time == latest.time
         and latest_assessments(db, latest.slope)[latest.slope].assessment == latest
     )
-
-
-@lru_cache(maxsize=4096)
-def _parameter_digest(slope: Slope) -> str:
-    return digest(slope.model_dump(mode="json"))
 
 
 def summarise(db: Connection, slope_id: str, times: Sequence[datetime], history: int = ORIGINAL) -> None:

@@ -89,6 +89,10 @@ def raw_page(
     return np.concatenate((page[page["time_ms"] < last_ms], whole)), last_ms + 1
 
 
+def raw_at(db: Connection, point_id: int, times_ms: list[int]) -> RawReadings:
+    return in_force(_array(db.execute(_AT_TIMES, {"point_id": point_id, "times": times_ms})))
+
+
 def first_good(db: Connection, point_id: int, count: int, decided: Iterable[Decision]) -> RawReadings:
     found = np.empty(0, RAW)
     since_ms: int | None = -NEVER_MS

@@ -68,6 +68,18 @@ def test_a_point_lost_during_an_alarm_holds_the_level():
     assert why_held(states(*series)[-1], series[-1]).values == {"points": "G1"}
 
 
+def test_a_point_that_misses_some_hours_each_night_only_delays_the_fall():
+    series = [evidence(hour, GREEN if hour else RED, silent=["G2"] * (hour % 3 != 0)) for hour in range(7)]
+    assert levels(*series) == [RED] * 6 + [GREEN]
+
+
+def test_short_silences_of_the_slope_pause_the_calm_spell():
+    series = [
+        evidence(hour, GREEN if hour else RED, after_silence=hour % 3 == 1) for hour in (0, 2, 3, 4, 5, 6)
+    ]
+    assert levels(*series) == [RED] * 5 + [GREEN]
+
+
 def test_a_point_lost_before_the_alarm_does_not():
     series = [evidence(hour, RED if hour == 0 else GREEN, silent=["G1"]) for hour in range(6)]
     assert levels(*series)[-1] == GREEN

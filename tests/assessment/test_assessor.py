@@ -184,3 +184,24 @@ def test_a_level_falls_also_where_assessments_are_much_rarer_than_readings(tmp_p
 def test_the_first_reading_after_a_silence_lowers_nothing(tmp_path):
     rows = replay(make_station(tmp_path, slope_table()), hourly_step(np.r_[:230, 900]))
     assert rows[-1].level == rows[-2].level >= Level.YELLOW
+
+
+def speeding_up():
+    return 60 * -np.log1p(-np.arange(40) / 42) * 6 + noise(40)
+
+
+@pytest.mark.parametrize("broken", ["cut", "at the end of its travel"])
+def test_a_gauge_that_breaks_during_an_alarm_brings_no_all_clear(tmp_path, broken):
+    moving = speeding_up()
+    after = noise(40, 1) if broken == "cut" else np.full(40, moving[-1] + 5)
+    rows = replay(
+        make_station(tmp_path, slope_table()), daily({"G1": np.r_[moving, after], "G2": noise(80, 2)})
+    )
+    assert rows[39].level >= Level.ORANGE and min(row.level for row in rows[39:]) >= rows[39].level
+    assert any("point_damaged" in codes(row) for row in rows[40:43])
+
+
+def test_declaring_the_reset_releases_a_gauge_that_dropped(tmp_path):
+    reset = f"resets = [{{ at = {(START + 40 * DAY).isoformat()} }}]"
+    station = make_station(tmp_path, slope_table(points=["G1"], point_keys=reset))
+    assert replay(station, daily({"G1": np.r_[speeding_up(), noise(120, 1)]}))[-1].level == Level.GREEN

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from monitor.backtest import condition_slope
+from monitor.conditioning.pipeline import condition
 from monitor.ingest.results import Batch
 from monitor.intake import refreshing
 from monitor.intake.storing import Delivery, ImportReport, store_deliveries
@@ -82,3 +83,22 @@ def test_a_changed_scale_applies_to_the_past_and_leaves_the_raw_values(site):
     site.configure(slope_table(point_keys="scale = -2"), source_table())
     site.collect()
     assert [(row["raw_mm"], row["displacement_mm"]) for row in site.rows(audit=True)] == [(0, 0), (-1, 2)]
+
+
+def test_codes_after_a_waiting_jump_are_not_read_again_and_the_next_number_settles_it(site, monkeypatch):
+    monkeypatch.setattr(refreshing, "_READINGS_PER_STEP", 1)
+    site.configure(slope_table(points=["G1"]))
+    raw = scalar_readings(to_ms(START) + np.arange(3100) * 10 * MINUTE_MS, np.zeros(3100))
+    raw["x"][50], raw["flag"][51:3090] = 900, Flag.SENTINEL
+    # The newest first, so that the rest goes through the store a page at a time.
+    deliver(site, {"G1": raw[3079:3080]})
+    deliver(site, {"G1": raw[:3079]})
+    conditioned = []
+    monkeypatch.setattr(
+        refreshing, "condition", lambda raw, *a, **k: conditioned.append(len(raw)) or condition(raw, *a, **k)
+    )
+    deliver(site, {"G1": raw[3080:3090]})
+    deliver(site, {"G1": raw[3090:]})
+    assert conditioned == [11, 11]
+    assert site.rows()[50]["flag"] == "spike"
+    assert_same_as_in_one_piece(site, {"G1": raw})
