@@ -22,6 +22,10 @@ SENTENCES: dict[str, tuple[str, str]] = {
         "failure forecast in {hours:.1f} h (under {threshold:.3g} d) at {point}, moving {velocity:.0f} mm/d",
         "预测 {hours:.1f} 小时后失稳（不足 {threshold:.3g} 天），测点 {point} 位移速率 {velocity:.0f} mm/d",
     ),
+    "failure_within_minutes": (
+        "failure forecast within {minutes:.0f} min at {point}, moving {velocity:.0f} mm/d",
+        "预测 {minutes:.0f} 分钟内失稳，测点 {point} 位移速率 {velocity:.0f} mm/d",
+    ),
     "moving_upslope": (
         "moving upslope at {velocity:.1f} mm/d at {point}: check the instrument and its sign",
         "测点 {point} 以 {velocity:.1f} mm/d 向坡上移动：请检查仪器及其正负号",

@@ -154,7 +154,14 @@ class _Case:
         if recovered or shortfall < -excess / 2:
             return _Verdict(Flag.SPIKE, state)
         if returns:
-            return _Verdict(Flag.BACKWARD_JUMP, State(state.offset_mm, state.bridge_mm))
+            # A second reading is believed unseen, so the fault is its own and not this one's.
+            flag = Flag.GOOD if len(self.accepted) == 2 else Flag.BACKWARD_JUMP
+            return _Verdict(flag, State(state.offset_mm, state.bridge_mm))
+        standing = self.trend.standing_level()
+        if standing is not None and max(level, following) >= standing - self.trend.tolerance:
+            # Back where it stood: what came between was a spike that passed for the start of a movement.
+            stays_low = level < standing - self.trend.tolerance
+            return _Verdict(Flag.SPIKE if stays_low else Flag.GOOD, state)
         if not self.trend.is_clearly_below(self.sample.time_ms, level):
             return _Verdict(Flag.GOOD, state)
         if not self.trend.is_clearly_below(time, following):

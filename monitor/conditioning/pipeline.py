@@ -79,6 +79,8 @@ def condition(
         events = declared_events(point, setting, track.time_ms.item(0), track.time_ms.item(-1))
         judge_jumps(track, point.noise_mm, events)
         flag_stuck(track, point.noise_mm)
+    if reference is not None:
+        np.maximum.accumulate(track.known_ms, out=track.known_ms)
 
     if not all_usable:
         for name, column in new.items():
@@ -86,9 +88,6 @@ def condition(
         _place_flagged(readings, np.flatnonzero(~usable), value, track, baseline)
     for name in _COLUMNS:
         readings[name][rows] = getattr(track, name)[track.start :]
-    if reference is not None:
-        earlier = before["known_ms"][-1] if len(before) else -NEVER_MS
-        readings["known_ms"][rows] = np.maximum.accumulate(np.maximum(readings["known_ms"][rows], earlier))
     # A reading that came flagged waits for nothing.
     readings["known_ms"][~usable] = time[~usable]
     return readings
@@ -129,8 +128,8 @@ def _track(before: Readings, new: dict[str, NDArray[Any]], value_mm: Floats, tru
 def _place_flagged(
     readings: Readings, rows: NDArray[np.intp], value_mm: Floats, track: Track, baseline: Baseline | None
 ) -> None:
-    """Give flagged readings the state of the usable reading before them, and so a displacement."""
-    previous = track.time_ms.searchsorted(readings["time_ms"][rows]) - 1
+    """Give flagged readings the state of the last usable reading known by then, and so a displacement."""
+    previous = track.known_ms.searchsorted(readings["time_ms"][rows], "right") - 1
     later, previous = rows[previous >= 0], previous[previous >= 0]
     for name in State._fields:
         readings[name][later] = getattr(track, name)[previous]

@@ -26,6 +26,10 @@ _EARLY_GROWTH = 10.0
 _SMOOTH_STEPS = 6
 # The share of the tolerance that is enough where several readings agree.
 _MOST_OF = 0.7
+# The readings that say where a point has been standing.
+_STANDING_READINGS = 12
+# After this many steps back running, a further one is the instrument's direction and no jump.
+_RETREAT_STEPS = 4
 _SPANS = (1, 2, 4, 8, 16)
 
 
@@ -35,6 +39,7 @@ class Trend:
     def __init__(self, time_ms: NDArray[np.int64], given_mm: Floats, bridge_mm: Floats, noise_mm: float):
         self.times: list[int] = time_ms.tolist()
         self.levels: list[float] = (given_mm + bridge_mm).tolist()
+        self._given_mm = given_mm
         self._floor = _NOISE_STEPS * noise_mm
         # Bridges stay out of the scatter, or each one would make the point look quieter than it is.
         bends = _bends(time_ms, given_mm).tolist()
@@ -73,7 +78,7 @@ class Trend:
         ):
             return True
         if step < 0:
-            return -step <= tolerance
+            return -step <= tolerance + self._retreat_velocity() * interval
         if len(self.times) == 1:
             return True
         reach = max(self._top_velocity() * interval, self.expected_step(time_ms))
@@ -85,6 +90,14 @@ class Trend:
         if len(self.times) > 1 and not self._is_smooth:
             top = min(top, self.levels[-2] + self._steady_velocity * (self.times[-1] - self.times[-2]))
         return level_mm < top + self.expected_step(time_ms) - self.tolerance
+
+    def standing_level(self) -> float | None:
+        """Where the point stood before its last two readings, which may be spikes; None if it was moving."""
+        earlier = self.levels[-_STANDING_READINGS - 2 : -2]
+        if len(earlier) < _FEWEST_BENDS:
+            earlier = self.levels[:-1] or self.levels
+        level = median(earlier)
+        return level if earlier[-1] - level <= self.tolerance else None
 
     def takes_back_a_jump(self, level_mm: float) -> bool:
         """Whether a drop to this level only undoes a recent abrupt rise, after which the point stood."""
@@ -103,6 +116,15 @@ class Trend:
 
     def _velocity(self, early: int, late: int) -> float:
         return (self.levels[late] - self.levels[early]) / (self.times[late] - self.times[early])
+
+    def _retreat_velocity(self) -> float:
+        """The fastest that a point may be going backward, if it has done so at every recent reading."""
+        given = self._given_mm[-_RETREAT_STEPS - 1 :].tolist()
+        if len(given) <= _RETREAT_STEPS or given[0] - given[-1] <= 2 * self.tolerance:
+            return 0.0
+        times = self.times[-len(given) :]
+        back = [(given[i] - given[i + 1]) / (times[i + 1] - times[i]) for i in range(_RETREAT_STEPS)]
+        return _GROWTH * median(back) if min(back) > 0 else 0.0
 
     def _settled_level(self, time_ms: int) -> float:
         recent = zip(self.times[-5:], self.levels[-5:], strict=True)

@@ -10,6 +10,11 @@ from monitor.config.movement import MovementSettings
 from monitor.movement.forecast import Forecast
 from monitor.movement.velocity import Motion
 
+# Slower upslope movement counts once it has gone as far as the yellow velocity would in this many days.
+_LASTING_RETREAT_DAYS = 10
+# With readings this far apart, a slope can fail before `forecast_readings` of them have shown the curve.
+_SPARSE_DAYS = 2.5
+
 
 @dataclass(frozen=True, slots=True)
 class Figures:
@@ -17,6 +22,7 @@ class Figures:
 
     point: str
     motion: Motion
+    samples: int
     last_ms: int
     interval_d: float
     onset_ms: int | None
@@ -35,16 +41,19 @@ def _velocity(figures: Figures, settings: MovementSettings, ease: float) -> Reas
     for level, threshold in settings.velocity_mm_d.steps:
         if motion.sustained < threshold * ease:
             continue
-        if motion.clear and motion.velocity >= threshold:
-            return Reason(
-                "velocity", level, {"point": point, "velocity": motion.velocity, "threshold": threshold}
-            )
         days = settings.sustained_for / timedelta(days=1)
+        fast = motion.clear and motion.velocity >= threshold
+        # Readings further apart than that period cannot say what happened within it.
+        if fast or figures.interval_d > days:
+            velocity = motion.velocity if fast else motion.sustained
+            return Reason("velocity", level, {"point": point, "velocity": velocity, "threshold": threshold})
         travel = {"travel": motion.sustained * days, "threshold": threshold * days, "hours": 24 * days}
         return Reason("travel", level, {"point": point, **travel})
     # A wrong sign would otherwise keep a sliding slope green.
-    if motion.clear and motion.continuing and -motion.velocity >= settings.velocity_mm_d.yellow * ease:
-        return Reason("moving_upslope", Level.BLUE, {"point": point, "velocity": -motion.velocity})
+    if motion.clear and motion.continuing and motion.velocity < 0:
+        retreat = max(-motion.velocity, -motion.travel_mm / _LASTING_RETREAT_DAYS)
+        if retreat >= settings.velocity_mm_d.yellow * ease:
+            return Reason("moving_upslope", Level.BLUE, {"point": point, "velocity": -motion.velocity})
     return None
 
 
@@ -79,7 +88,11 @@ def _forecast(figures: Figures, settings: MovementSettings, ease: float) -> Reas
         return None
     # Surges that stop again follow the curve too, but seldom for long and seldom fast.
     fast = motion.velocity >= settings.forecast_fast_mm_d * ease
-    highest = Level.RED if fast or forecast.curved_samples >= settings.forecast_readings else Level.ORANGE
+    lasting = forecast.curved_samples >= settings.forecast_readings
+    last_chance = forecast.curved_samples > 0 and figures.interval_d >= max(
+        _SPARSE_DAYS, forecast.days * ease
+    )
+    highest = Level.RED if fast or lasting or last_chance else Level.ORANGE
     for (level, days), (_, least) in zip(
         settings.forecast_days.steps, settings.forecast_velocity_mm_d.steps, strict=True
     ):
@@ -87,11 +100,14 @@ def _forecast(figures: Figures, settings: MovementSettings, ease: float) -> Reas
         threshold = days + figures.interval_d
         if level <= highest and forecast.days * ease <= threshold and motion.velocity >= least * ease:
             values = {"days": forecast.days, "threshold": threshold, "velocity": motion.velocity}
-            if forecast.days < 1:
-                return Reason(
-                    "failure_within_hours",
-                    level,
-                    {"point": figures.point, "hours": 24 * forecast.days, **values},
-                )
-            return Reason("failure_forecast", level, {"point": figures.point, **values})
+            code, left = _time_left(forecast.days)
+            return Reason(code, level, {"point": figures.point, **left, **values})
     return None
+
+
+def _time_left(days: float) -> tuple[str, dict[str, float]]:
+    """The reason whose unit suits the time, and the time in that unit."""
+    hours = 24 * days
+    if hours < 1:
+        return "failure_within_minutes", {"minutes": max(math.ceil(60 * hours), 1)}
+    return ("failure_within_hours", {"hours": hours}) if days < 1 else ("failure_forecast", {})

@@ -37,7 +37,9 @@ def _unsupported(figures: Figures, reason: Reason, *, contradicted: bool) -> Rea
         return reason
     if figures.motion.one_reading:
         # A spike too small for the quality checks to hold back: the next reading will tell.
-        return replace(reason, level=Level.GREEN if reason.level < Level.ORANGE else Level(reason.level - 1))
+        if reason.level is Level.ORANGE:
+            return replace(reason, level=Level.BLUE if figures.samples > 2 else Level.YELLOW)
+        return replace(reason, level=Level.ORANGE if reason.level is Level.RED else Level.GREEN)
     # A block can fail by itself, so movement that goes on from reading to reading needs no neighbour.
     # A few millimetres a day above the usual is within what one instrument's drift can do.
     slight = reason.code == "tangent_angle" and reason.level < Level.ORANGE

@@ -88,7 +88,9 @@ def _measure(
             forecast = forecast_failure(windows, row, motion, onset, settings)
         onset_ms = int(point.track[0, onset]) if onset else None
         interval_d = (point.interval_ms or 0) / DAY_MS
-        measured[name] = Figures(name, motion, point.last_ms, interval_d, onset_ms, forecast)
+        measured[name] = Figures(
+            name, motion, windows.samples[row], point.last_ms, interval_d, onset_ms, forecast
+        )
     return measured
 
 

@@ -35,8 +35,10 @@ class Motion(NamedTuple):
     # The slowest of the trailing windows, and whether the velocity is surely above that.
     slowest: float
     quickening: bool
-    # Whether the movement is still clear without its largest single step, and if not, whether that step
-    # is the newest reading.
+    # Since the oldest sample.
+    travel_mm: float
+    # Whether the movement is still clear without its largest single step, and whether, but for noise and
+    # wander, it is all in the newest reading.
     continuing: bool
     one_reading: bool
 
@@ -74,6 +76,7 @@ def measure_motion(windows: Windows, settings: MovementSettings) -> list[Motion]
         clear & (velocity - creep > np.hypot(doubt, windows.creep_doubt_mm_d)),
         slowest,
         clear & (velocity - doubt > np.maximum(slowest, 0.0)),
+        windows.travel_mm[:, -1],
         *_steps(
             windows, np.maximum(window, recent.sum(axis=1) - 1), clear & (velocity < 0), settings.clear_sigmas
         ),
@@ -128,5 +131,8 @@ def _steps(
     rows = np.arange(len(travel_mm))
     window = np.minimum(np.maximum(window, 2), travel_mm.shape[1] - 2)
     largest_mm = np.maximum.accumulate(travel_mm[:, 1:] - travel_mm[:, :-1], axis=1)[rows, window]
-    continuing = travel_mm[rows, window + 1] - largest_mm > clear_sigmas * windows.noise_mm
-    return continuing, ~continuing & (travel_mm[:, 1] >= largest_mm)
+    rest_mm = travel_mm[rows, window + 1] - largest_mm
+    continuing = rest_mm > clear_sigmas * windows.noise_mm
+    # The rise of a daily swing does not bear out a spike at its top.
+    unaided = ~continuing | (rest_mm <= windows.wander_mm)
+    return continuing, unaided & (travel_mm[:, 1] >= largest_mm)

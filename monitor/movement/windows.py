@@ -18,6 +18,8 @@ DOUBT_SIGMAS = 3.0
 _MOST_INDEPENDENT_READINGS = 16
 # Within a day, movement must exceed the ordinary daily range by this factor.
 _RANGE_FACTOR = 1.5
+# A sample this many times the noise beyond both its neighbours was a spike.
+_PEAK_SIGMAS = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,11 +59,11 @@ def fit_windows(
         if count < tracks.shape[2]:
             tracks[:2, row, count:] = point.track[:2, -1:]
     age_d = (tracks[0, :, :1] - tracks[0]) / DAY_MS
-    travel_mm = tracks[1, :, :1] - tracks[1]
 
     noise_mm, daily_mm, wander_mm, fades_until_d = np.array(
         [_noise(point, stated, settings) for point, stated in zip(points, stated_noise_mm, strict=True)]
     ).T[:, :, None]
+    travel_mm = tracks[1, :, :1] - _without_peaks(tracks[1], tracks[2] > 0, _PEAK_SIGMAS * noise_mm)
     least_mm = np.maximum(daily_mm, noise_mm / _MOST_INDEPENDENT_READINGS**0.5)
     weight = np.minimum(tracks[2] / noise_mm**2, least_mm**-2)
     weighted_age = weight * age_d
@@ -103,6 +105,23 @@ def fit_windows(
         creep_mm_d=creep[:, 0],
         creep_doubt_mm_d=creep_doubt[:, 0],
     )
+
+
+def _without_peaks(value_mm: Floats, real: NDArray[np.bool_], least_mm: Floats) -> Floats:
+    """A spike that was believed when it came keeps its flag, but must not tilt the lines ever after.
+
+    The oldest sample has one neighbour, and is a peak if it lies ahead of that.
+    """
+    newer, own = value_mm[:, :-1], value_mm[:, 1:]
+    older = np.full(own.shape, -np.inf)
+    np.copyto(older[:, :-1], value_mm[:, 2:], where=real[:, 2:])
+    between = np.minimum(np.maximum(own, np.minimum(newer, older)), np.maximum(newer, older))
+    peaks = np.abs(own - between) > least_mm
+    if not peaks.any():
+        return value_mm
+    levelled = np.column_stack((value_mm[:, 0], np.where(peaks, between, own)))
+    oldest = levelled[np.arange(len(real)), real.sum(axis=1) - 1]
+    return np.where(real, levelled, oldest[:, None])
 
 
 def _noise(

@@ -138,7 +138,9 @@ def test_the_quick_screens_agree_with_judging_every_reading(seed, monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_readings_become_known_in_order_and_good_ones_have_numbers(seed):
     readings = nasty_station(seed).condition()
-    assert (np.diff(readings["known_ms"]) >= 0).all()
+    came_flagged = (readings["flag"] > Flag.GOOD) & (readings["flag"] <= Flag.EXCLUDED)
+    assert (readings["known_ms"] == readings["time_ms"])[came_flagged].all()
+    assert (np.diff(readings["known_ms"][~came_flagged]) >= 0).all()
     assert (readings["known_ms"] >= readings["time_ms"]).all()
     assert np.isfinite(readings["displacement_mm"][is_context(readings)]).all()
     assert np.count_nonzero(readings["flag"] == Flag.UNCONFIRMED) <= 1

@@ -155,3 +155,27 @@ def test_a_flagged_reading_neither_settles_nor_holds_up_others():
 def test_a_restored_reading_is_good_at_once():
     readings = run([*REST, 200], trusted=np.arange(11) == 10)
     assert never_waited(readings)
+
+
+def test_the_return_from_a_spike_that_passed_for_movement_is_not_bridged():
+    readings = run([*[0, 6, 6, 0, -6, -6] * 6, 1, 10, 34, -1, -5, -6, 0])
+    assert not flags(readings)
+    assert not readings["bridge_mm"].any()
+
+
+def test_a_gauge_that_keeps_going_back_is_believed_from_its_fifth_step():
+    readings = run(-30.0 * np.arange(30))
+    assert flags(readings) == dict.fromkeys([1, 2, 3, 4], "backward_jump")
+    assert never_waited(readings[5:])
+
+
+def test_the_reading_after_a_bad_second_one_is_good_and_not_bridged():
+    readings = run([2, 9999, 32, 48, 61])
+    assert not flags(readings)
+    assert not readings["bridge_mm"].any()
+
+
+def test_a_flagged_reading_takes_nothing_from_a_jump_that_still_waits():
+    raw = plain([*REST, -300, 5, -300])
+    raw["flag"][11] = Flag.EXCLUDED
+    assert run(raw)[11].tobytes() == run(raw[:12])[11].tobytes()

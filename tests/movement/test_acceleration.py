@@ -101,3 +101,9 @@ def test_a_collapse_is_red_half_an_hour_before(exponent, duration_d):
     site = Site(case.raw)
     assert site.assess(case.onset_ms).level <= Level.BLUE
     assert site.assess(case.failure_ms - DAY_MS // 48).level is Level.RED
+
+
+def test_a_failure_due_before_the_next_weekly_reading_is_red():
+    site = Site(record(fukuzono(140, 200, scale=300), 196, 7, noise=2), noise=2)
+    assert site.assess(at(189)).level is Level.ORANGE
+    assert site.assess().level is Level.RED

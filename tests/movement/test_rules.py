@@ -35,6 +35,7 @@ def test_every_reason_has_its_sentence_in_both_languages():
     records = (
         record(fukuzono(10, 30), 28),
         record(fukuzono(10, 30), 29.5),
+        record(fukuzono(1, 2.01), 2, HOUR / 6),
         record(step(500, 10), 10 + 6 * HOUR),
         record(steady(-30), 10),
     )
@@ -62,3 +63,13 @@ def test_one_step_of_a_ladder_can_be_set_alone():
 def test_impossible_thresholds_are_refused(given, message):
     with pytest.raises(ValidationError, match=message):
         MovementSettings(**given)
+
+
+def test_weekly_readings_claim_no_travel_within_a_day():
+    reason = Site(record(step(100, 140), 147, 7)).assess().reasons[0]
+    assert (reason.code, reason.values["velocity"]) == ("velocity", pytest.approx(100 / 7, abs=1))
+
+
+def test_a_failure_under_an_hour_away_is_given_in_minutes():
+    reason = Site(record(fukuzono(1, 2.01), 2, HOUR / 6)).assess().reasons[0]
+    assert reason.values["minutes"] == pytest.approx(15, abs=3)
