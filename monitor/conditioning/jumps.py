@@ -162,7 +162,7 @@ class _Case:
             # Back where it stood: what came between was a spike that passed for the start of a movement.
             stays_low = level < standing - self.trend.tolerance
             return _Verdict(Flag.SPIKE if stays_low else Flag.GOOD, state)
-        if not self.trend.is_clearly_below(self.sample.time_ms, level):
+        if self.trend.swings_to(level) or not self.trend.is_clearly_below(self.sample.time_ms, level):
             return _Verdict(Flag.GOOD, state)
         if not self.trend.is_clearly_below(time, following):
             return _Verdict(Flag.SPIKE, state)

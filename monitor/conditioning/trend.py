@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median
 
 import numpy as np
@@ -86,10 +86,21 @@ class Trend:
 
     def is_clearly_below(self, time_ms: int, level_mm: float) -> bool:
         """Whether a reading lies under the last two, so that one high reading cannot explain the drop."""
+        if self.expected_step(time_ms) < self.tolerance:
+            # So slow a rise may be a daily swing that is about to turn.
+            return level_mm < min(self.levels[-2:]) - self.tolerance
         top = self.levels[-1]
         if len(self.times) > 1 and not self._is_smooth:
             top = min(top, self.levels[-2] + self._steady_velocity * (self.times[-1] - self.times[-2]))
         return level_mm < top + self.expected_step(time_ms) - self.tolerance
+
+    def swings_to(self, level_mm: float) -> bool:
+        """Whether the point has lately fallen about as far and as low, as on each day of a wide swing."""
+        fallen = max(
+            top - level for top, level in zip(accumulate(self.levels, max), self.levels, strict=True)
+        )
+        reach = max(min(self.levels), self.levels[-1] - fallen)
+        return fallen > self.tolerance and level_mm >= reach - self.tolerance
 
     def standing_level(self) -> float | None:
         """Where the point stood before its last two readings, which may be spikes; None if it was moving."""

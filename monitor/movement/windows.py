@@ -72,7 +72,7 @@ def fit_windows(
     )
     sums = sums.cumsum(axis=2)
 
-    def lines(sums: Floats, span_d: Floats) -> tuple[Floats, Floats, Floats]:
+    def lines(sums: Floats, span_d: Floats, seen_d: Floats) -> tuple[Floats, Floats, Floats]:
         mean_age = sums[1] / sums[0]
         spread = np.maximum(sums[3] - mean_age * sums[1], 1e-30)
         # Slow noise is as if there were one reading a day, however many there are.
@@ -80,18 +80,21 @@ def fit_windows(
         slow = daily_mm / span_d * np.sqrt(12 * days / ((days + 1) * (days + 2)))
         error = np.maximum(1 / np.sqrt(spread), slow)
         # A daily swing tilts a line less and less as the window takes in more whole days.
-        tilt = wander_mm / (span_d * np.minimum(days, fades_until_d))
+        tilt = wander_mm / (span_d * np.minimum(np.maximum(seen_d, 1.0), fades_until_d))
         return (
             (sums[4] - mean_age * sums[2]) / spread,
             np.maximum(error, tilt / settings.clear_sigmas),
             np.maximum(DOUBT_SIGMAS * error, tilt),
         )
 
-    velocity, error, doubt = lines(sums[:, :, 1:], age_d[:, 1:])
+    # A gap evens out no swing, so it counts as a day at most.
+    seen_d = np.minimum(age_d[:, 1:] - age_d[:, :-1], 1.0).cumsum(axis=1)
+    velocity, error, doubt = lines(sums[:, :, 1:], age_d[:, 1:], seen_d)
     rows = np.arange(len(points))
     middle = np.minimum((age_d >= age_d[:, -1:] / 2).argmax(axis=1), np.array(samples) - 2)
     older = sums[:, :, -1] - sums[:, rows, middle - 1] * (middle > 0)
-    creep, _, creep_doubt = lines(older[:, :, None], age_d[:, -1:] - age_d[rows, middle, None])
+    older_d = age_d[:, -1:] - age_d[rows, middle, None]
+    creep, _, creep_doubt = lines(older[:, :, None], older_d, older_d)
     return Windows(
         samples=samples,
         age_d=age_d,

@@ -179,3 +179,15 @@ def test_a_flagged_reading_takes_nothing_from_a_jump_that_still_waits():
     raw = plain([*REST, -300, 5, -300])
     raw["flag"][11] = Flag.EXCLUDED
     assert run(raw)[11].tobytes() == run(raw[:12])[11].tobytes()
+
+
+def test_the_return_from_a_small_spike_on_a_rising_swing_is_not_bridged():
+    rise = [-8, -8, -8, -8, -7, -7, -6, -5, -4.5, -3, -1, 1.5, 4.5, 8, 19, 7, 7, 8]
+    assert not run([*[-8] * 10, *rise], noise_mm=1.2)["bridge_mm"].any()
+
+
+def test_a_steep_fall_of_a_wide_daily_swing_is_not_bridged():
+    values = 10 * np.sin(2 * np.pi * np.arange(80) / 16)
+    values[54:57] = 9.5, 9, 1
+    values[57] = -2
+    assert not run(values, noise_mm=1)["bridge_mm"].any()

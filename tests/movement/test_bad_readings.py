@@ -42,3 +42,9 @@ def test_a_second_reading_far_ahead_counts_at_once():
 @pytest.mark.parametrize("seed", range(5))
 def test_weekly_noise_far_above_the_stated_is_never_red(seed):
     assert Site(record(still, 700, 7, noise=30, seed=seed), noise=2).highest() < Level.RED
+
+
+def test_the_top_of_a_swing_after_a_gap_is_no_movement():
+    raw = record(lambda days: 1.5 * swing(days), 25, 2 * HOUR, noise=0.5)
+    # From the bottom of one swing to the rise of another, four days later.
+    assert Site(np.delete(raw, slice(238, 289)), noise=0.5).highest(since=19) <= Level.BLUE
