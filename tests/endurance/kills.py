@@ -83,7 +83,7 @@ class Trial:
             time.sleep(chance.uniform(0, {"ingest": 0.25, "cycle": 0.04, "sending": 0.03}[aim]))
         # What was already on the wire at the kill still reaches the server.
         time.sleep(0.1)
-        self.phases[self.phase_of(slope)] += 1
+        self.phases.update(self.unfinished(slope))
         waiting = self.ask(
             select(alert_events.c.slope, outbox.c.recipient)
             .join(alert_events)
@@ -91,13 +91,15 @@ class Trial:
         )
         self.in_doubt.update(set(map(tuple, waiting)) & set(self.red_mails(accepted)))
 
-    def phase_of(self, slope):
+    def unfinished(self, slope):
+        """The work that the kill cut short. Mail about earlier slopes is sent beside the cycle."""
         stored = select(func.count()).select_from(readings).join(points, points.c.id == readings.c.point_id)
         if self.ask(stored.where(points.c.slope == slope))[0][0] < READINGS:
-            return "ingest"
-        if not self.ask(select(level_changes.c.id).where(level_changes.c.slope == slope)):
-            return "cycle"
-        return "sending" if self.ask(select(outbox.c.id).where(outbox.c.status == "waiting")) else "idle"
+            yield "ingest"
+        elif not self.ask(select(level_changes.c.id).where(level_changes.c.slope == slope)):
+            yield "cycle"
+        if self.ask(select(outbox.c.id).where(outbox.c.status == "waiting")):
+            yield "sending"
 
     def red_mails(self, since=0):
         """The Message-IDs received, by slope and recipient."""
@@ -132,7 +134,7 @@ class Trial:
             "readings": total,
             "alerts": len(expected),
             "repeated": repeats.total(),
-            "killed during": dict(self.phases),
+            "unfinished at the kill": dict(self.phases),
         }
 
 
