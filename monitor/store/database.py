@@ -3,7 +3,6 @@
 import hashlib
 import json
 import sqlite3
-import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -53,7 +52,6 @@ class Store:
     def __init__(self, url: URL) -> None:
         self.file = Path(str(url.database)).resolve() if url.get_backend_name() == "sqlite" else None
         self.label = store_label(url)
-        self._writing = threading.Lock()
         self.engine = _sqlite_engine(url) if self.file else _postgresql_engine(url)
 
     @property
@@ -71,16 +69,8 @@ class Store:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """One transaction. Keep it short: on SQLite it holds up every other writer."""
-        with self._turn_to_write(), self.read() as db, db.execution_options(writing=True).begin():
+        with self.read() as db, db.execution_options(writing=True).begin():
             yield db
-
-    @contextmanager
-    def _turn_to_write(self) -> Iterator[None]:
-        """SQLite's own waiting is by polling, so an import could keep a sent mail from being recorded."""
-        with ExitStack() as turn:
-            if self.file and self._writing.acquire(timeout=BUSY_SECONDS):
-                turn.callback(self._writing.release)
-            yield
 
     @contextmanager
     def claim(self, name: str) -> Iterator[bool]:
