@@ -17,7 +17,7 @@ from monitor.errors import StoreUnavailable, cause_of, is_a_bug
 from monitor.health import disk_problems, worker_name
 from monitor.intake.refreshing import refresh_slopes
 from monitor.intake.sources import collect
-from monitor.sharing import claimed_groups
+from monitor.sharing import claimed_groups, rare_collections
 from monitor.store.assessments import Outcome, save_cycle
 from monitor.store.database import Store
 from monitor.store.slopes import SlopeRow, lock_slopes, slope_rows
@@ -48,8 +48,11 @@ def run_cycle(
     A scheduled cycle shares the slopes with the store's other workers. `problems` are the daemon's own.
     """
     started, report = time.monotonic(), CycleReport()
-    for group in claimed_groups(store, station, station.slopes if slopes is None else slopes, at, scheduled):
-        _cycle_or_report(store, station, group, at, max(at, now or at), report)
+    with rare_collections():
+        for group in claimed_groups(
+            store, station, station.slopes if slopes is None else slopes, at, scheduled
+        ):
+            _cycle_or_report(store, station, group, at, max(at, now or at), report)
     failures = [
         Reason("slope_failed", values={"slope": id, "cause": cause}) for id, cause in report.failures.items()
     ]

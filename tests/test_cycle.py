@@ -285,3 +285,10 @@ def test_a_poor_fit_holds_the_last_sound_level_until_the_settings_change(rig):
     assert (held.fit_status, held.level, held.reasons[0].code) == ("poor_fit", Level.RED, "held_fit")
     rig.configure(jiweishan_table().replace("shear_modulus_mpa = 1.5", "shear_modulus_mpa = 1.6"))
     assert rig.cycle(START + 99 * HOUR).level == Level.GREEN
+
+
+def test_a_centre_of_many_slopes_assesses_each_once(rig):
+    names = [f"slope{number}" for number in range(120)]
+    rig.configure(*map(slope_table, names))
+    report = run_cycle(rig.store, rig.station, START, scheduled=True)
+    assert sorted(each.slope for each in report.assessments) == sorted(names)

@@ -1,5 +1,6 @@
 """Read a text file from where the last reading stopped."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,13 +15,18 @@ from monitor.ingest.sections import table_at, walk
 from monitor.ingest.table import Block, Job, NoTable, Place, Table
 from monitor.ingest.text_file import TextFile
 
+_REMEMBERED_HEAD_BYTES = 16_384
+_REMEMBERED_TABLES = 4096
+
+_tables: dict[tuple[object, ...], Table] = {}
+
 
 def read_text(handle: BinaryIO, job: Job, cursor: dict[str, Any] | None, growing: bool) -> Iterator[Batch]:
     file = TextFile(handle, job, growing)
     bookmark = Bookmark.resume(cursor, file, os.fstat(handle.fileno()), job)
     file.encoding = file.encoding or bookmark.encoding
     try:
-        first = find_table(file, file.start, job)
+        first = _first_table(file, job, resumed=bookmark.read > 0)
     except NoTable:
         if not growing or not _header_is_unfinished(file, job):
             raise
@@ -59,6 +65,27 @@ def read_text(handle: BinaryIO, job: Job, cursor: dict[str, Any] | None, growing
     if whole and (lack := reader.account.lack_of_values):
         held = replace(held, refused=[lack], refused_count=1)
     yield finished(held, place, waiting=growing and place.offset < file.size)
+
+
+def _first_table(file: TextFile, job: Job, *, resumed: bool) -> Table:
+    """Working out a header costs more than reading a logger's new rows, so a grown file's is remembered."""
+    head = file.read(0, _REMEMBERED_HEAD_BYTES)
+    key = (
+        hashlib.sha256(head).digest(),
+        job.slope.digest,
+        job.options,
+        job.zone,
+        job.other_points,
+        job.file_name,
+    )
+    if resumed and (table := _tables.get(key)):
+        return table
+    table = find_table(file, file.start, job)
+    if len(head) == _REMEMBERED_HEAD_BYTES > 2 * table.start.offset:
+        if len(_tables) >= _REMEMBERED_TABLES:
+            _tables.clear()
+        _tables[key] = table
+    return table
 
 
 def _header_is_unfinished(file: TextFile, job: Job) -> bool:

@@ -132,3 +132,16 @@ def test_coordinates_without_a_direction_are_kept_until_it_is_given(site):
     site.configure(slope_table(keys="azimuth_deg = 90"), source_table())
     site.collect()
     assert site.values() == [0, 4]
+
+
+def test_a_long_file_is_followed_and_a_new_header_under_its_name_is_not_taken_for_the_old(site):
+    site.inbox.joinpath("log.csv").write_text(wide_csv({"G1": [1] * 900, "G2": [2] * 900}))
+    site.collect()
+    append(site.inbox / "log.csv", wide_csv({"G1": [3], "G2": [4]}, START + 900 * HOUR, header=False))
+    site.collect()
+    assert (site.values()[-1], site.values("G2")[-1]) == (3, 4)
+    site.inbox.joinpath("log.csv").write_text(
+        wide_csv({"G2": [6] * 950, "G1": [5] * 950}, START + 901 * HOUR)
+    )
+    site.collect()
+    assert (site.values()[-1], site.values("G2")[-1]) == (5, 6)
