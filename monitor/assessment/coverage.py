@@ -12,9 +12,9 @@ from monitor.stability.result import PointSlip
 from monitor.times import DAY_MS, HOUR_MS, from_ms, iso, span_ms
 
 # Three missed readings in a row make a point silent, with half an interval's grace for the last of them.
-_INTERVALS_TO_SILENCE = 3.5
+INTERVALS_TO_SILENCE = 3.5
 # Fast loggers often upload by the hour.
-_SHORTEST_SILENCE_MS = 2 * HOUR_MS
+SHORTEST_SILENCE_MS = 2 * HOUR_MS
 _SILENCE_AFTER_ONE_READING_MS = 3 * DAY_MS
 # A waiting jump is worth a notice from this many times the point's noise.
 _LARGE_JUMP = 10
@@ -87,7 +87,7 @@ def _silence_ms(point: Point, latest: PointView) -> int:
         return span_ms(point.stale_after)
     if latest.interval_ms is None:
         return _SILENCE_AFTER_ONE_READING_MS
-    return max(_SHORTEST_SILENCE_MS, int(_INTERVALS_TO_SILENCE * latest.interval_ms))
+    return max(SHORTEST_SILENCE_MS, int(INTERVALS_TO_SILENCE * latest.interval_ms))
 
 
 def _silence_of(point: str, latest: PointView | None) -> Reason:

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from monitor.assessment.coverage import INTERVALS_TO_SILENCE, SHORTEST_SILENCE_MS
 from monitor.config.point import Point
 from monitor.config.slope import Slope
 from monitor.replaying import day_windows
@@ -15,11 +16,7 @@ from monitor.series.flags import Flag
 from monitor.store.database import Connection
 from monitor.store.point_days import day_totals, readings_between
 from monitor.store.slopes import point_rows
-from monitor.times import DAY_MS, HOUR_MS, from_ms, span_ms
-
-# Three readings missed in a row make a gap, unless the point's `stale_after` says otherwise.
-_USUAL_WAITS = 3.5
-_SHORTEST_MS = 2 * HOUR_MS
+from monitor.times import DAY_MS, from_ms, span_ms
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +62,7 @@ def _record(db: Connection, point: Point, point_id: int, since_ms: int, until_ms
             continue
         times_ms = np.concatenate(([reached_ms], good_ms))
         waits = np.diff(times_ms)
-        limits = np.maximum(_USUAL_WAITS * usual_waits(waits), _SHORTEST_MS)
+        limits = np.maximum(INTERVALS_TO_SILENCE * usual_waits(waits), SHORTEST_SILENCE_MS)
         if point.stale_after:
             limits[:] = span_ms(point.stale_after)
         for index in np.flatnonzero(waits > limits):
