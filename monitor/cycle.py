@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from alerts.reasons import Reason
-from monitor.alerting.announcing import announce_slope, announce_station
+from monitor.alerting.announcing import announce_slope, announce_station, announce_unassessed
+from monitor.alerting.facts import storable_reasons
 from monitor.assessment.assessor import Step
 from monitor.assessment.record import Assessment
 from monitor.catching_up import assess_to_present
@@ -18,6 +19,7 @@ from monitor.health import disk_problems, worker_name
 from monitor.intake.refreshing import refresh_slopes
 from monitor.intake.sources import collect
 from monitor.sharing import claimed_groups, rare_collections
+from monitor.store.alert_memory import load_memories
 from monitor.store.assessments import Outcome, save_cycle
 from monitor.store.database import Store
 from monitor.store.slopes import SlopeRow, lock_slopes, slope_rows
@@ -53,10 +55,8 @@ def run_cycle(
             store, station, station.slopes if slopes is None else slopes, at, scheduled
         ):
             _cycle_or_report(store, station, group, at, max(at, now or at), report)
-    failures = [
-        Reason("slope_failed", values={"slope": id, "cause": cause}) for id, cause in report.failures.items()
-    ]
-    problems = (*problems, *failures, *disk_problems(store, station))
+    failures = [_failure(slope_id, cause) for slope_id, cause in report.failures.items()]
+    problems = storable_reasons([*problems, *failures, *disk_problems(store, station)])
     announce_station(store, station, problems, at, worker=worker_name())
     with store.write() as db:
         record_cycle(db, Worker(worker_name(), at, time.monotonic() - started, problems))
@@ -75,9 +75,12 @@ def cycle_slopes(
         locked = lock_slopes(db, before)
         ours = [(slope, progress[slope.id]) for slope in slopes if locked[slope.id] == before[slope.id]]
         save_cycle(db, [_outcome(slope, steps, before[slope.id]) for slope, (steps, _) in ours])
+        told = load_memories(db, before)
         for slope, (steps, changes) in ours:
-            assessment, memory, _ = steps[-1]
-            announce_slope(db, station, slope, assessment, memory.state, changes, problems[slope.id], at)
+            made, memory, _ = steps[-1]
+            announce_slope(
+                db, station, slope, made, memory.state, changes, problems[slope.id], told[slope.id], at
+            )
     return [steps[-1] for _, (steps, _) in ours]
 
 
@@ -111,6 +114,19 @@ def _cycle_or_report(
         else:
             report.failures[slopes[0].id] = cause_of(error)
             log.error("%s could not be assessed: %s", slopes[0].id, cause_of(error), exc_info=is_a_bug(error))
+            _keep_reminding(store, station, slopes[0].id, cause_of(error), at)
+
+
+def _keep_reminding(store: Store, station: Station, slope_id: str, cause: str, at: datetime) -> None:
+    try:
+        announce_unassessed(store, station, slope_id, _failure(slope_id, cause), at)
+    except Exception as error:
+        # What broke the assessment may break this too, and the other slopes must not wait for it.
+        log.error("%s gets no reminders: %s", slope_id, cause_of(error), exc_info=is_a_bug(error))
+
+
+def _failure(slope_id: str, cause: str) -> Reason:
+    return Reason("slope_failed", values={"slope": slope_id, "cause": cause})
 
 
 def _outcome(slope: Slope, steps: list[Step], before: SlopeRow) -> Outcome:

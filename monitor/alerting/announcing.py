@@ -19,7 +19,9 @@ from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.store import outbox
 from monitor.store.alert_memory import STATION, Memory, load_memory, lock_station_memory, save_memory
+from monitor.store.assessments import latest_assessments
 from monitor.store.database import Connection, Store
+from monitor.store.slopes import lock_slopes
 from monitor.times import iso
 
 _STUCK_AFTER = timedelta(minutes=30)
@@ -33,10 +35,13 @@ def announce_slope(
     state: LevelState,
     changes: Sequence[LevelChange],
     problems: Sequence[Reason],
+    stored: Memory,
     now: datetime,
 ) -> None:
-    """Call it once a cycle, with the slope locked, in the transaction that stores the assessment."""
-    stored = load_memory(db, slope.id)
+    """Call it once a cycle, in the transaction that stores the assessment. With no news it makes no query.
+
+    `stored` must have been loaded with the slope locked.
+    """
     contacts = followers(station, slope.id)
     rose = bool(changes) and changes[-1].level == state.level > changes[-1].previous
     alarm = alarms.follow(stored.alarm, state.level, state.since, now, rose=rose)
@@ -46,6 +51,25 @@ def announce_slope(
     memory = _tell_faults(db, station, slope, contacts, assessment, problems, memory, now)
     if memory != stored:
         save_memory(db, slope.id, memory)
+
+
+def announce_unassessed(
+    store: Store, station: Station, slope_id: str, failure: Reason, now: datetime
+) -> None:
+    """The level stands while a slope cannot be assessed, so its reminders and escalation go on."""
+    with store.write() as db:
+        lock_slopes(db, [slope_id])
+        stored = load_memory(db, slope_id)
+        if stored.alarm.level == Level.GREEN:
+            return
+        last = latest_assessments(db, slope_id)[slope_id].assessment
+        last = replace(last, reasons=(*last.reasons, failure))
+        alarm = alarms.follow(stored.alarm, stored.alarm.level, stored.alarm.since, now, rose=False)
+        memory = _tell_level(
+            db, station, followers(station, slope_id), last, replace(stored, alarm=alarm), now
+        )
+        if memory != stored:
+            save_memory(db, slope_id, memory)
 
 
 def announce_station(

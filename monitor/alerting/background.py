@@ -71,5 +71,8 @@ def _with_trend(db: Connection, slope: Slope, event: Announcement, background: B
     for span in _TREND_SPANS:
         if stored := assessment_at(db, slope.id, event.time - span):
             earlier = stored.assessment
+            # Figures from the very same readings would pass for a steady slope.
+            if earlier.last_reading_time == event.facts.times.get("last_reading_time"):
+                break
             return replace(background, earlier=figures_of(earlier), earlier_by=event.time - earlier.time)
     return background

@@ -1,5 +1,6 @@
 """What the alert rules remember between cycles, and what people have decided about alerts."""
 
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from functools import cache
@@ -15,7 +16,7 @@ from monitor.store.schema import dialect_insert, upsert
 # No slope can have this id.
 STATION = ""
 
-_MEMORY = select(alert_states.c.memory).where(alert_states.c.slope == bindparam("slope"))
+_MEMORIES = select(alert_states).where(alert_states.c.slope.in_(bindparam("ids", expanding=True)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,15 +35,22 @@ def _adapter() -> TypeAdapter[Memory]:
     return TypeAdapter(Memory)
 
 
+def load_memories(db: Connection, slope_ids: Collection[str]) -> dict[str, Memory]:
+    """A caller that will save one must hold the slope's lock."""
+    stored = {row.slope: row.memory for row in db.execute(_MEMORIES, {"ids": list(slope_ids)})}
+    return {slope_id: _adapter().validate_python(stored.get(slope_id, {})) for slope_id in slope_ids}
+
+
 def load_memory(db: Connection, slope_id: str) -> Memory:
-    """A caller that will save it must hold the slope's lock."""
-    return _adapter().validate_python(db.scalar(_MEMORY, {"slope": slope_id}) or {})
+    return load_memories(db, [slope_id])[slope_id]
 
 
 def lock_station_memory(db: Connection) -> Memory:
     """Held until the transaction ends."""
     db.execute(dialect_insert(db, alert_states).values(slope=STATION, memory={}).on_conflict_do_nothing())
-    return _adapter().validate_python(db.scalar(_MEMORY.with_for_update(), {"slope": STATION}))
+    return _adapter().validate_python(
+        db.execute(_MEMORIES.with_for_update(), {"ids": [STATION]}).one().memory
+    )
 
 
 def save_memory(db: Connection, slope_id: str, memory: Memory) -> None:

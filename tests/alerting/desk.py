@@ -11,6 +11,7 @@ from monitor.alerting.sending import send_due
 from monitor.assessment.record import Assessment, LevelChange
 from monitor.config.loading import load_station
 from monitor.store.alert_log import events_between
+from monitor.store.alert_memory import load_memory
 from monitor.store.assessments import Outcome, save_cycle
 from monitor.store.database import open_store
 from monitor.store.slopes import lock_slopes
@@ -92,7 +93,8 @@ class Desk:
         with self.store.write() as db:
             lock_slopes(db, [slope])
             save_cycle(db, [Outcome(settings, [made], changes, {}, None)])
-            announce_slope(db, self.station, settings, made, state, changes, problems, self.now)
+            stored = load_memory(db, slope)
+            announce_slope(db, self.station, settings, made, state, changes, problems, stored, self.now)
 
     def finish(self, *problems, worker=""):
         announce_station(self.store, self.station, problems, self.now, worker)
