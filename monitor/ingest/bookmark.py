@@ -2,7 +2,7 @@
 
 import os
 import zlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from monitor.ingest import limits
@@ -46,7 +46,7 @@ class Bookmark:
         now = [file.size, status.st_mtime_ns, status.st_ino]
         try:
             given = cursor or {}
-            kept = cls(**{**given, "conventions": Conventions(**given["conventions"])})
+            kept = cls(**{**given, "conventions": Conventions(**given["conventions"]).copy()})
             bookmark = kept if kept.points == fresh.points and kept._fits(file, now) else fresh
         except (KeyError, TypeError):
             bookmark = fresh
@@ -54,11 +54,11 @@ class Bookmark:
         return bookmark
 
     def _fits(self, file: TextFile, now: list[int]) -> bool:
-        if file.size < self.read or _sampled(file, self.read) != self.samples:
+        if file.size < self.read:
             return False
         appended = now == self.status or (now[0] > self.status[0] and now[2] == self.status[2])
         if appended and self.read > _ALWAYS_CHECKED_BYTES:
-            return True
+            return _sampled(file, self.read) == self.samples
         return _checksum(file, 0, self.read, 0) == self.checksum
 
     def advance(self, file: TextFile, place: Place) -> dict[str, Any]:
@@ -66,11 +66,11 @@ class Bookmark:
         if place.offset > self.read:
             self.checksum = _checksum(file, self.read, place.offset, self.checksum)
             self.read = place.offset
-            self.samples = _sampled(file, self.read)
+            self.samples = _sampled(file, self.read) if self.read > _ALWAYS_CHECKED_BYTES else 0
         # If the last line turns out to have been half written, it is read again when it has grown.
         self.offset, self.line = file.open_line if file.open_line and place.offset == file.size else place
         self.encoding = file.encoding
-        return asdict(self)
+        return vars(self) | {"conventions": vars(self.conventions.copy())}
 
 
 def _checksum(file: TextFile, start: int, stop: int, checksum: int) -> int:

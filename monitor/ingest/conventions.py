@@ -22,6 +22,10 @@ class Conventions:
     # The last time of each instrument, kept only around a clock change.
     last_ms: dict[str, int] = field(default_factory=dict)
 
+    def copy(self) -> "Conventions":
+        """Reading on must not change a cursor that its holder may yet go back to."""
+        return Conventions(self.date_order, {**self.marks}, {**self.last_ms})
+
     def follow(self, options: FileFormat) -> None:
         self.date_order = options.date_order or self.date_order
         if options.decimal:

@@ -219,6 +219,13 @@ def test_a_growing_file_passes_a_repeated_hour_row_by_row(read):
     assert found == ["23:30", "00:00", "00:30", "01:00", "01:30", "02:00"]
 
 
+def test_rows_that_could_not_be_stored_are_read_alike_from_the_same_cursor(read):
+    cursor = read(autumn("01:30"), zone=ZURICH, growing=True).cursor
+    for _ in range(2):
+        result = read(autumn("01:30", "02:00", "02:30"), zone=ZURICH, growing=True, cursor=cursor)
+        assert clocks_of(result) == ["00:00", "00:30"]
+
+
 def test_a_time_that_the_clocks_skipped_is_refused(read):
     assert "utc_offset_h" in read(table("2024-03-31 01:30", "2024-03-31 02:30"), zone=ZURICH).refused[3]
 
