@@ -1,5 +1,7 @@
 """An account of how a file was understood, kept up as it is read."""
 
+from functools import partial
+
 from monitor.ingest.conventions import Conventions
 from monitor.ingest.numbers import DECIMAL
 from monitor.ingest.results import Layout, Refusal
@@ -71,11 +73,15 @@ class Account:
 
     def layout(self, conventions: Conventions, encoding: str | None) -> Layout:
         """`encoding` is None for a workbook."""
+        passed_over = tuple(dict.fromkeys(name for _, table in self._tables for name in _unused(table)))
+        return Layout(passed_over, partial(self._facts, conventions, encoding, passed_over))
+
+    def _facts(
+        self, conventions: Conventions, encoding: str | None, passed_over: tuple[str, ...]
+    ) -> list[tuple[str, str]]:
         facts = [] if encoding is None else [("encoding", encoding)]
-        passed_over: dict[str, None] = {}
         for sheet, table in self._tables:
             facts += self._table_facts(table, sheet, conventions, self._examples.get((sheet, table)))
-            passed_over |= dict.fromkeys(_unused(table))
         facts += [("decimal mark", repr(mark)) for mark, role in conventions.marks.items() if role == DECIMAL]
         if passed_over:
             facts.append(("columns passed over", ", ".join(passed_over)))
@@ -85,7 +91,7 @@ class Account:
             facts.append(("further notes passed over", f"{self._note_count - len(self._notes):,}"))
         if self._skipped:
             facts.append(("rows of other points or quantities", f"{self._skipped:,}"))
-        return Layout(tuple(facts), tuple(passed_over))
+        return facts
 
     def _table_facts(
         self, table: Table, sheet: str | None, conventions: Conventions, example: str | None

@@ -7,6 +7,7 @@ once, by a pattern, and the digits of all its cells are then read together.
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+_POWERS_OF_TEN = 10 ** np.arange(19, dtype=np.int64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 # Full-width forms, unusual spaces and dashes. Superscripts are left alone: 10² is not 102.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
@@ -80,12 +82,12 @@ def alike(cells: Cells) -> Iterator[tuple[bytes, Indexes]]:
     # Sixteen bits sort by counting, and nearly always keep a column's few distinct cells apart.
     for sort_key in ((key >> np.uint64(48)).astype(np.uint16), cells):
         order = np.argsort(sort_key, kind="stable")
-        changes = np.logical_or.reduce([np.diff(word.take(order)) != 0 for word in words.T])
-        starts = np.flatnonzero(changes) + 1
+        ordered = (word.take(order) for word in words.T)
+        starts = np.flatnonzero(np.logical_or.reduce([word[1:] != word[:-1] for word in ordered])) + 1
         if (sort_key[order[starts]] != sort_key[order[starts - 1]]).all():
             break
-    for rows in np.split(order, starts):
-        yield cells[rows[0]], rows
+    for start, stop in pairwise([0, *starts.tolist(), len(cells)]):
+        yield cells[order[start]], order[start:stop]
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,8 @@ class Shape:
 
     def number(self, span: tuple[int, int]) -> Integers:
         """The whole number that the digits in this part of `text` spell, for each cell."""
-        total = np.zeros(len(self.rows), np.int64)
-        for place in range(self.text.count("0", 0, span[0]), self.text.count("0", 0, span[1])):
-            total *= 10
-            total += self.digits[:, place]
+        digits = self.digits[:, self.text.count("0", 0, span[0]) : self.text.count("0", 0, span[1])]
+        total: Integers = np.einsum("ij,j", digits, _POWERS_OF_TEN[: digits.shape[1]][::-1])
         return total
 
 

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,8 +35,7 @@ class Unsettled(Exception):
     """A cell can be read in two ways, and the rest of the file has not been asked yet."""
 
 
-@dataclass(frozen=True)
-class Numbers:
+class Numbers(NamedTuple):
     # NaN where the cell holds no number.
     values: Floats
     blank: Mask

@@ -57,11 +57,10 @@ def read_text(handle: BinaryIO, job: Job, cursor: dict[str, Any] | None, growing
     held = Batch()
     for count, (current, block) in enumerate(walk(file, table, place, job)):
         if count:
-            yield held
-        batch = reader.read(current, block, None)
+            yield finished(held, place)
+        held = reader.read(current, block, None)
         bookmark.header = None if current.origin == first.origin else list(current.origin)
         place = block.end
-        held = finished(batch, place)
     if whole and (lack := reader.account.lack_of_values):
         held = replace(held, refused=[lack], refused_count=1)
     yield finished(held, place, waiting=growing and place.offset < file.size)

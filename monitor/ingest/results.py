@@ -1,5 +1,6 @@
 """What reading a file gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -21,12 +22,10 @@ class Refusal:
 class Layout:
     """How a file was understood."""
 
-    facts: tuple[tuple[str, str], ...] = ()
     # The columns that are no point.
     passed_over: tuple[str, ...] = ()
-
-    def describe(self) -> list[tuple[str, str]]:
-        return list(self.facts)
+    # Facts by name, put into words only when asked for, which a cycle never does.
+    describe: Callable[[], list[tuple[str, str]]] = list
 
 
 @dataclass(frozen=True)

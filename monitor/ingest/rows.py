@@ -15,7 +15,7 @@ from monitor.ingest.numbers import DECIMAL, EITHER_MARK, number_fault, read_numb
 from monitor.ingest.screening import Screen
 from monitor.ingest.table import RTKLIB, Channel, Job, Table
 from monitor.ingest.timestamps import read_times
-from monitor.ingest.values import read_values
+from monitor.ingest.values import read_values, stacks
 from monitor.series.flags import Flag
 from monitor.series.records import RawReadings
 
@@ -37,25 +37,23 @@ def convert(screen: Screen, conventions: Conventions) -> dict[str, RawReadings]:
     screen.sort_out(times.good, partial(_time_fault, screen, conventions.date_order))
     row_factors = _row_factors(screen)
     values = [
-        read_values(block, channel, job.options, marks, _factor(screen, channel, row_factors))
-        for channel in table.channels
+        read_values(block, channels, job.options, marks, _factors(screen, channels, row_factors))
+        for channels in stacks(table.channels, len(block.lines))
     ]
     series = _series(screen)
     time_ms = _instants(screen, times, series, conventions.last_ms)
     poor = _poor_quality(screen)
     readings = {}
-    for channel, found in zip(table.channels, values, strict=True):
-        keep = screen.live & ~found.blank
-        for index, bad in found.bad.items():
+    for channels, stack, present, faults in values:
+        for index, bad in faults.items():
             screen.report(bad, partial(_value_fault, screen, index))
-            keep &= ~bad
-        raw = found.readings
-        raw["time_ms"] = time_ms
-        raw["flag"][poor & (raw["flag"] == Flag.GOOD)] = Flag.POOR_QUALITY
-        raw["flag"][time_ms > job.latest_ms] = Flag.FUTURE
-        for name, rows in series.items():
-            if len(kept := rows[keep[rows]]):
-                readings[channel.point.id if channel.point else name] = raw.take(kept)
+        stack["time_ms"] = time_ms
+        stack["flag"][poor & (stack["flag"] == Flag.GOOD.value)] = Flag.POOR_QUALITY.value
+        stack["flag"][:, time_ms > job.latest_ms] = Flag.FUTURE.value
+        for channel, raw, keep in zip(channels, stack, present & screen.live, strict=True):
+            for name, rows in series.items():
+                if len(kept := rows[keep[rows]]):
+                    readings[channel.point.id if channel.point else name] = raw.take(kept)
     return readings
 
 
@@ -104,11 +102,13 @@ def _row_factors(screen: Screen) -> Floats | None:
     return factors
 
 
-def _factor(screen: Screen, channel: Channel, row_factors: Floats | None) -> Floats | float:
-    points = [channel.point] if channel.point else screen.job.slope.points
-    factors = np.array([MM_PER_UNIT[point.unit or screen.job.options.unit or "mm"] for point in points])
-    factor = float(factors[0]) if (factors == factors[0]).all() else factors[screen.owners.clip(0)]
-    return factor if row_factors is None else np.where(np.isnan(row_factors), factor, row_factors)
+def _factors(screen: Screen, channels: list[Channel], row_factors: Floats | None) -> Floats:
+    """Millimetres for each unit where the header names none, by channel and row."""
+    job = screen.job
+    points = [channel.point for channel in channels if channel.point] or job.slope.points
+    own = np.array([MM_PER_UNIT[point.unit or job.options.unit or "mm"] for point in points])
+    factors = own[:, None] if channels[0].point else own[screen.owners.clip(0)][None]
+    return factors if row_factors is None else np.where(np.isnan(row_factors), factors, row_factors)
 
 
 def _series(screen: Screen) -> dict[str, Indexes]:

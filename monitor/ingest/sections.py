@@ -74,6 +74,8 @@ def _is_header(cells: list[str], table: Table, job: Job) -> bool:
 def _undated_runs(block: Block, table: Table) -> list[list[int]]:
     cells = block.column(table.time.columns[0])
     rows = np.flatnonzero(bytes_of(cells)[:, 0] - np.uint8(ord("0")) > 9)
+    if not len(rows):
+        return []
     undated = [shape.rows for shape in shapes(cells[rows]) if not match_date(shape.text)]
     if not undated:
         return []

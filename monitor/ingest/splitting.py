@@ -6,24 +6,24 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from monitor.ingest import limits, rtklib
-from monitor.ingest.cells import Cells, alike, clean, padded, text_of, to_cells
+from monitor.ingest.cells import Cells, Mask, alike, bytes_of, clean, padded, text_of, to_cells
 from monitor.ingest.table import RTKLIB
 
 # A quoted cell may run over this many lines. Past that, the quote is a stray one.
 QUOTED_LINES = 20
 
-_NEWLINE, _QUOTE = ord("\n"), ord('"')
+_NEWLINE, _QUOTE, _BLANK = b'\n" '
 # Between blanks, a date keeps its time of day, and a name its unit.
 _BLANK_SEPARATED = re.compile(
     r'"([^"]*)"|((?i:date +time\b)'
     r"|\S*\d[-/.]\d+ +\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
     r"|\S+(?: +[(\[][^)\]]{1,40}[)\]])?)"
 )
-_NEEDS_CLEANING = np.zeros(256, bool)
-_NEEDS_CLEANING[[*range(1, 33), *b"'=", *range(128, 256)]] = True
+# For each length, the bits to keep of a cell's room.
+_KEPT = np.tri(limits.CELL_BYTES + 1, limits.CELL_BYTES, -1, np.uint8) * np.uint8(255)
 
 
 class Record(NamedTuple):
@@ -92,29 +92,33 @@ def regular_columns(data: bytes, delimiter: str, width: int) -> Callable[[int], 
     lengths = ends - starts
     if lengths.max() > limits.CELL_BYTES:
         return None
-    plain = data.isascii()
+    untidy = (_opens_untidily(text.take(starts)) | (text.take(ends - 1) <= _BLANK)) & (lengths > 0)
+    if not data.isascii():
+        untidy[np.searchsorted(ends, np.flatnonzero(text > 127))] = True
 
     def column(index: int) -> Cells:
-        first, length = starts[index::width], lengths[index::width]
+        length = lengths[index::width]
         size = padded(int(length.max()))
-        characters = sliding_window_view(text, size)[first]
-        characters *= np.arange(size, dtype=np.uint8) < length.astype(np.uint8)[:, None]
-        cells: Cells = characters.view(f"S{size}").ravel()
-        untidy = (_NEEDS_CLEANING[characters[:, 0]] | _NEEDS_CLEANING[text[first + length - 1]]) & (
-            length > 0
-        )
-        if not plain:
-            untidy |= (characters > 127).any(axis=1)
-        return _cleaned(cells) if untidy.any() else cells
+        # A cell's room starts at every byte of the text.
+        cells: Cells = np.ndarray(len(data), f"S{size}", text, strides=(1,))[starts[index::width]]
+        characters = bytes_of(cells)
+        characters &= _KEPT[:, :size].take(length, axis=0)
+        return _cleaned(cells) if untidy[index::width].any() else cells
 
     return column
 
 
+def _opens_untidily(first: NDArray[np.uint8]) -> Mask:
+    """With a blank, or with a spreadsheet's mark for text."""
+    untidy: Mask = (first <= _BLANK) | (first == ord("'")) | (first == ord("="))
+    return untidy
+
+
 def _cleaned(cells: Cells) -> Cells:
     cells = np.strings.strip(cells).astype(cells.dtype)
-    characters = cells.view(np.uint8).reshape(len(cells), -1)
+    characters = bytes_of(cells)
     unusual = (characters > 127) | ((characters < 32) & (characters > 0))
-    rows = np.flatnonzero(_NEEDS_CLEANING[characters[:, 0]] | unusual.any(axis=1))
+    rows = np.flatnonzero(_opens_untidily(characters[:, 0]) | unusual.any(axis=1))
     for cell, same in alike(cells[rows]):
         if (text := text_of(cell)) != clean(text):
             cells[rows[same]] = to_cells([text])[0]

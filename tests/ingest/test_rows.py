@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.errors import UserError
+from monitor.ingest import limits
 from monitor.ingest.cells import alike, to_cells
 from monitor.ingest.numbers import DECIMAL, read_numbers
 
@@ -172,3 +173,19 @@ def test_rows_of_other_slopes_are_passed_over(read, settings):
 @pytest.mark.parametrize("time", ["n/a", "#N/A", "########", "end of May"])
 def test_a_reading_whose_time_is_lost_is_refused_and_not_taken_for_a_note(read, time):
     assert list(read(f"time,G1\n2024-06-05,1\n{time},2\n").refused) == [3]
+
+
+@pytest.mark.parametrize("stacked", [1, 4, 1000])
+def test_each_column_keeps_its_unit_and_faults_however_many_are_read_together(read, monkeypatch, stacked):
+    monkeypatch.setattr(limits, "STACK_VALUES", stacked)
+    content = "time,G1 (cm),G2,G3,G4 dE,G4 dN\n2024-06-01,1,2,x,4,5\n2024-06-02,,-9999,3.0000000001,6,7\n"
+    result = read(content, points=["G1", {"id": "G2", "unit": "m"}, "G3", "G4"])
+    assert result.values == {"G1": [10], "G2": [2000, -9999000], "G3": [3.0000000001], "G4": [4, 6]}
+    assert result.flags("G2") == ["", "sentinel"]
+    assert list(result.refused) == [2] and result.refused[2].startswith("G3: 'x'")
+
+
+def test_zeros_are_a_position_on_a_local_grid_beside_a_point_on_a_map_grid(read):
+    header = "time,G1 easting,G1 northing,G2 easting,G2 northing\n"
+    result = read(header + "2024-06-01,1,2,2600000,1200000\n2024-06-02,0,0,0,0\n", unit="m")
+    assert (result.flags("G1"), result.flags("G2")) == (["", ""], ["", "sentinel"])
