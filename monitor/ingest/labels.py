@@ -23,11 +23,15 @@ _NOT_A_LENGTH = re.compile(
     r"(?<![a-z])(?:[ucm]?m|in|ft|毫米|厘米|米)"
     r"(?:\s*(?:/|per\b|·)\s*\w+|[_ ](?:per_)?(?:d|day|hr|s|yr|year)(?![a-z])|\^?[23]\b)|°\s*[cf]?|%"
 )
-_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?")
+_ZONE = re.compile(
+    r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?:(?:[:.,]|(?=\d\d))(\d\d?))?(?!\d))?"
+)
+# UTC+5:30 is also written +5.30, +5.5 and +5.50.
+_DECIMAL_MINUTES = {"5": 30, "50": 30, "75": 45}
 _ZONE_WORDS = re.compile(r"(?<![a-z])(?:local|gpst|iso)(?![a-z])")
 _TITLE_ZONE = re.compile(
     r"(?:time ?zone|times|timestamps|时区)(?: are)?(?: in)?[\s:=(]*"
-    r"((?:utc|gmt)[-+:\d ]*|北京时间)\)?(?:$|[,;.])"
+    r"((?:utc|gmt)[-+:\d ]*(?:(?<=\d)[.,]\d\d?)?|北京时间)\)?(?:$|[,;.])"
 )
 _TITLE_UNIT = re.compile(r"(?:\bunits?\b|单位)\s*(?:[:=]|为|is|are|in)?[\s,;]*([^\s,;)\]]+)")
 
@@ -189,7 +193,7 @@ def offset_minutes_in(text: str) -> int | None:
         return 8 * 60
     if not (found := _ZONE.search(plain)):
         return None
-    minutes = 60 * int(found[2] or 0) + int(found[3] or 0)
+    minutes = 60 * int(found[2] or 0) + _DECIMAL_MINUTES.get(found[3], int(found[3] or 0))
     return None if minutes > 14 * 60 else -minutes if found[1] == "-" else minutes
 
 

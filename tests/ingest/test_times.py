@@ -177,6 +177,8 @@ def test_times_may_count_from_an_origin(read):
         ("time", {"utc_offset_h": 1}, "11:00"),
         ("time_utc", {"timezone": "Asia/Shanghai"}, "12:00"),
         ("Time (GMT-05:00)", {}, "17:00"),
+        *[(f"Time (UTC+{offset})", {}, "06:30") for offset in ("5.5", "5,5", "5.30", "530", "0530")],
+        ("Time zone: GMT+5.75\ntime", {}, "06:15"),
         ("时间(北京时间)", {}, "04:00"),
         ("All times are UTC\ntime", {}, "12:00"),
         ("Exported 2024-07-01 10:00 UTC\ntime", {}, "10:00"),
