@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from monitor.errors import UserError
 
@@ -77,13 +77,23 @@ def parse_span(
     since: str | None, until: str | None, zone: tzinfo, prefix: str = ""
 ) -> tuple[datetime | None, datetime | None]:
     """Both ends count. A bare date in `until` means the end of that day."""
-    start = None if since is None else parse_time(since, zone, f"{prefix}since")
-    end = None if until is None else parse_time(until, zone, f"{prefix}until")
-    if until is not None and len(until.strip()) == len("2024-06-05"):
-        end = parse_time(f"{until.strip()}T23:59:59.999", zone, f"{prefix}until")
+    start = None if since is None else _bound(since, zone, f"{prefix}since", last=False)
+    end = None if until is None else _bound(until, zone, f"{prefix}until", last=True)
     if start and end and start > end:
         raise UserError(f"{prefix}since {since} is after {prefix}until {until}")
     return start, end
+
+
+def _bound(text: str, zone: tzinfo, name: str, *, last: bool) -> datetime:
+    try:
+        day = date.fromisoformat(text.strip())
+    except ValueError:
+        day = None
+    if day is None or day.year not in _YEARS:
+        return parse_time(text, zone, name)
+    # A day has its start even where the clocks change at midnight.
+    start = datetime(day.year, day.month, day.day, tzinfo=zone)
+    return (start + timedelta(days=1)).astimezone(UTC) - _MILLISECOND if last else start.astimezone(UTC)
 
 
 def parse_duration(text: str) -> timedelta:
