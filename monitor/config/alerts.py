@@ -8,20 +8,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from alerts.addresses import parse_mailbox
 from alerts.audience import APPRISE_PREFIX
-from monitor.config.base import Duration, Name, Span, Table
+from monitor.config.base import Duration, Name, Span, Table, VariableName, WebAddress
 
 _USUAL_PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
 
 def _mailbox(text: str) -> str:
     parse_mailbox(text)
-    return text
-
-
-def _variable_name(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z_]\w*", text, re.ASCII):
-        # Not repeated back, since it may be the secret itself.
-        raise ValueError("must be the name of an environment variable, not the secret that it holds")
     return text
 
 
@@ -39,19 +32,12 @@ def _time_of_day(value: Any) -> time:
     raise ValueError(f'{value!r} is not a time of day; write it like "08:00"')
 
 
-def _web_address(text: str) -> str:
-    if not re.fullmatch(r"https?://[^\s/]+\S*", text):
-        raise ValueError("must be an http:// or https:// address")
-    return text
-
-
 Address = Annotated[Name, AfterValidator(_mailbox)]
 # Mails and pages write a level in capitals, so people do too.
 LevelName = Annotated[
     Literal["green", "blue", "yellow", "orange", "red"],
     BeforeValidator(lambda given: given.lower() if isinstance(given, str) else given),
 ]
-VariableName = Annotated[str, AfterValidator(_variable_name)]
 
 
 class Mail(Table):
@@ -108,4 +94,4 @@ class AlertSettings(Table):
     first_reading_wait: Span = timedelta(hours=24)
     # In the station's zone.
     daily_summary: Annotated[time, BeforeValidator(_time_of_day)] | None = None
-    review_url: Annotated[Name, AfterValidator(_web_address)] | None = None
+    review_url: WebAddress | None = None

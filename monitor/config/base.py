@@ -1,8 +1,10 @@
 """What all tables of the station file share."""
 
 import difflib
+import re
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -78,12 +80,28 @@ def _name(text: str) -> str:
     return text.strip()
 
 
+def _variable_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", text, re.ASCII):
+        # Not repeated back, since it may be the secret itself.
+        raise ValueError("must be the name of an environment variable, not the secret that it holds")
+    return text
+
+
+def _web_address(text: str) -> str:
+    parts = urlsplit(text)
+    if parts.scheme not in ("http", "https") or not parts.hostname or re.search(r"\s", text):
+        raise ValueError("must be an http:// or https:// address, without blanks")
+    return text
+
+
 Span = Annotated[timedelta, BeforeValidator(_duration), PlainSerializer(format_duration, when_used="json")]
 Duration = Annotated[Span, AfterValidator(_longer_than_nothing)]
 # Without an offset it is in the station's zone: resolve it with `monitor.times.localise`.
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 ZoneName = Annotated[str, AfterValidator(_zone_name)]
 Name = Annotated[str, AfterValidator(_name)]
+VariableName = Annotated[str, AfterValidator(_variable_name)]
+WebAddress = Annotated[Name, AfterValidator(_web_address)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 LengthUnit = Literal["um", "mm", "cm", "m", "in", "ft"]

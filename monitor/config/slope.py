@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from monitor.config.base import Name, Table, nearest
 from monitor.config.models import SlopeMechanics
 from monitor.config.movement import MovementSettings
-from monitor.config.point import Point
+from monitor.config.point import Azimuth, Point
 from monitor.config.thresholds import Thresholds
 from monitor.digests import digest
 
@@ -28,7 +28,7 @@ class Slope(SlopeMechanics):
     id: Name
     name: Name | None = None
     # The direction of sliding, clockwise from north, for points that report coordinates.
-    azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    azimuth_deg: Azimuth | None = None
     points: Annotated[tuple[Point, ...], Field(min_length=1)]
     thresholds: Thresholds = Thresholds()
     movement: MovementSettings = MovementSettings()

@@ -6,13 +6,12 @@ from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Self
-from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
 from monitor.config.alerts import AlertSettings, Mail, Recipient
-from monitor.config.base import Duration, Name, NotNegative, Table, ZoneName, nearest
+from monitor.config.base import Duration, Name, NotNegative, Table, WebAddress, ZoneName, nearest
 from monitor.config.slope import Slope
 from monitor.config.source import Source
 from monitor.config.web import Web
@@ -24,7 +23,7 @@ class StationTable(Table):
     timezone: ZoneName = "UTC"
     database: Name = "sqlite:///station.db"
     cycle: Duration = timedelta(minutes=10)
-    heartbeat_url: Name | None = None
+    heartbeat_url: WebAddress | None = None
     min_free_disk_mb: NotNegative = 500
     # Labels every page, report and mail, so that an exercise is never taken for the real thing.
     simulated: bool = False
@@ -45,14 +44,6 @@ class StationTable(Table):
         if cycle < timedelta(milliseconds=10):
             raise ValueError('must be at least "0.01s"')
         return cycle
-
-    @field_validator("heartbeat_url")
-    @classmethod
-    def _web_address(cls, url: str) -> str:
-        parts = urlsplit(url)
-        if parts.scheme not in ("http", "https") or not parts.hostname:
-            raise ValueError("must be an http:// or https:// address")
-        return url
 
 
 class StationFile(Table):

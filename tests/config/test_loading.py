@@ -36,6 +36,8 @@ def test_a_slope_needs_only_its_id_and_points(tmp_path):
         ("length_m = 610", "length_m = true", "length_m: must be a number"),
         ("chainage_m = 160", "noise_mm = 0", "points[G3].noise_mm: must be greater than 0"),
         ('cycle = "1h"', 'cycle = "often"', "station.cycle: 'often' is not a duration"),
+        ('cycle = "1h"', 'heartbeat_url = "example.org/alive"', "must be an http:// or https:// address"),
+        ('cycle = "1h"', 'heartbeat_url = "https://example.org/a b"', "address, without blanks"),
         ('cycle = "1h"', 'timezone = "Asia/Shanghia"', "did you mean 'Asia/Shanghai'?"),
     ],
 )
