@@ -10,7 +10,6 @@ from fastapi.responses import HTMLResponse
 
 from monitor.export import json_text
 from monitor.review.api import At, find_moment
-from monitor.review.assets import chart_library_address
 from monitor.review.charts import Chart
 from monitor.review.guard import INLINE_STYLES
 from monitor.review.intake import slope_data
@@ -131,6 +130,5 @@ def _page(template: str, visit: Visit, **values: Any) -> HTMLResponse:
         "standing": standing,
         "form_token": visit.site.keys.form_token,
         "refresh_ms": span_ms(min(max(visit.station.settings.cycle, shortest), longest)),
-        "library": chart_library_address(),
     }
     return HTMLResponse(render(template, visit.station, **common, **values))

@@ -13,6 +13,7 @@ from alerts.wording import local_time, sentence
 from monitor import __version__
 from monitor.config.slope import Slope
 from monitor.config.station import Station
+from monitor.review.assets import chart_library_address, static_address
 from monitor.review.moment import parameter_tables
 from monitor.review.section import INTACT, WEAKENED
 from monitor.times import format_duration, iso
@@ -96,6 +97,8 @@ def _environment() -> Environment:
     environment.globals |= {
         "link": link,
         "slope_link": slope_link,
+        "static": static_address(),
+        "library": chart_library_address(),
         "version": __version__,
         "intact": INTACT,
         "weakened": WEAKENED,

@@ -147,6 +147,18 @@ def test_an_empty_store_draws_no_empty_plot(browser, tmp_path):
         expect(page.locator("#plot")).to_be_hidden()
 
 
+def test_the_histories_are_fetched_once_and_a_missing_library_is_told(browser, client):
+    with browser.new_context(base_url=str(client.base_url)) as context:
+        page, asked = context.new_page(), []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(slope_link(ODD_SLOPE, since=NOW - 9 * DAY))
+        drawn(page)
+        assert sum("/api/series" in url for url in asked) == 1
+        page.route("**/library/*", lambda route: route.abort())
+        page.goto("/slopes/jiweishan")
+        expect(page.get_by_role("status")).to_contain_text("the chart library did not load")
+
+
 def test_an_open_page_follows_a_rise_and_keeps_what_is_being_typed(browser, tmp_path):
     station = calm_station(tmp_path)
 

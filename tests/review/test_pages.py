@@ -82,10 +82,18 @@ def test_text_from_files_stays_text(client):
 
 
 def test_the_chart_library_comes_packed_from_here_and_may_be_kept(client):
-    address = re.search(r'data-library="(.+?)"', client.get("/slopes/jiweishan").text)[1]
+    address = re.search(r'src="(/library/.+?)"', client.get("/slopes/jiweishan").text)[1]
     packed, plain = (client.get(address, headers={"Accept-Encoding": way}) for way in ("gzip", "identity"))
     assert b"plotly.js" in packed.content[:100] and packed.content == plain.content
     assert (
         packed.num_bytes_downloaded < len(plain.content) / 2
         and "immutable" in packed.headers["cache-control"]
     )
+
+
+def test_scripts_may_be_kept_under_their_own_version_alone_and_pages_never(client):
+    page = client.get("/")
+    current = client.get(re.search(r'src="(\S+/live.js)"', page.text)[1])
+    outdated = client.get("/static/0123456789ab/live.js")
+    assert "immutable" in current.headers["cache-control"] and current.text == outdated.text
+    assert page.headers["cache-control"] == outdated.headers["cache-control"] == "no-store"

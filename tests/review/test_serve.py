@@ -1,9 +1,11 @@
 import re
+import socket
 import subprocess
 import sys
 
 import httpx
 
+from monitor.review.server import _listen
 from tests.processes import PATIENCE_SECONDS, PROJECT
 
 
@@ -24,3 +26,12 @@ def test_serve_shows_a_store_without_a_daemon_and_stops_when_told(cycled):
 def test_serve_refuses_an_open_address_before_it_listens(cycled, cli):
     outcome = cli("serve", "-c", cycled.path, "--host", "0.0.0.0")
     assert outcome.code == 1 and "secret_env" in outcome.err
+
+
+def test_short_answers_are_sent_without_delay():
+    with (
+        _listen("127.0.0.1", 0) as listener,
+        socket.create_connection(listener.getsockname()),
+        listener.accept()[0] as connection,
+    ):
+        assert connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)

@@ -100,6 +100,7 @@ function legendHeight(panel, width) {
 
 // `toAxis` turns each x into what the axis shows.
 export function draw(element, chart, { heightOf, xaxis, toAxis = (x) => x }) {
+  if (!globalThis.Plotly) throw new Error("the chart library did not load");
   const shift = (values) => values.map((value) => (value === null ? null : toAxis(value)));
   const width = element.clientWidth - MARGIN.l - MARGIN.r;
   // A tall stack has its times under the first panel as well as under the last.

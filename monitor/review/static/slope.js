@@ -65,11 +65,11 @@ async function drawHistories() {
   });
 }
 
-function drawProfile() {
+async function drawProfile() {
   profile.hidden = !profileChart;
-  if (!profileChart) return null;
+  if (!profileChart) return;
   const xaxis = { title: { text: "Chainage from the rear (m)", standoff: 4 }, fixedrange: true };
-  return draw(profile, profileChart, { heightOf: (panel) => (panel.key === "slip_mm" ? 125 : 80), xaxis });
+  await draw(profile, profileChart, { heightOf: (panel) => (panel.key === "slip_mm" ? 125 : 80), xaxis });
 }
 
 function placeSlider(ms) {
@@ -188,13 +188,5 @@ new ResizeObserver(() => {
   drawHistories().then(placeCursor);
 }).observe(page);
 
-// The request goes out first, so that the server works while the browser compiles the chart library.
-const library = document.createElement("script");
-const loaded = new Promise((resolve, reject) => {
-  library.onload = resolve;
-  library.onerror = () => reject(new Error("the chart library did not load"));
-});
-const first = fetchJson("/api/series", period);
-library.src = page.dataset.library;
-document.head.append(library);
-await loadSeries(Promise.all([first, loaded.then(drawProfile)]).then(([found]) => found));
+// The profile came with the page, so it is drawn while the histories are on their way.
+await loadSeries(Promise.all([fetchJson("/api/series", period), drawProfile()]).then(([found]) => found));
