@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta, tzinfo
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import DateFormatter, date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -19,8 +20,11 @@ Series = Sequence[tuple[datetime, float | None]]
 
 # None of these could be taken for a level's colour.
 _LINE_COLOURS = ("#1a1a1a", "#8e44ad", "#0e9aa7", "#9aa1ab")
-# matplotlib's fonts are shared, and not safe between threads.
+# matplotlib is not safe between threads.
 _DRAWING = threading.Lock()
+# One for all plots: a discarded figure keeps a megabyte of pixels until the rare full garbage collection.
+_FIGURE = Figure(figsize=(3.6, 1.6), dpi=220)
+FigureCanvasAgg(_FIGURE)
 
 
 def figure_chart(name: str, series: Series, steps: Sequence[tuple[Level, float]], zone: tzinfo) -> Chart:
@@ -63,7 +67,8 @@ def _range(values: list[float], limits: list[float]) -> tuple[float, float]:
 
 
 def _axes() -> Axes:
-    axes = Figure(figsize=(3.6, 1.6), dpi=220).add_axes((0.13, 0.14, 0.84, 0.83))
+    _FIGURE.clear()
+    axes = _FIGURE.add_axes((0.13, 0.14, 0.84, 0.83))
     axes.spines[["top", "right"]].set_visible(False)
     axes.tick_params(labelsize=8, length=2)
     axes.ticklabel_format(axis="y", useOffset=False)

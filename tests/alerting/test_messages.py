@@ -1,9 +1,11 @@
 """What a message says, and that it is a sound email."""
 
+import gc
 import re
 from datetime import timedelta
 
 import pytest
+from matplotlib.figure import Figure
 
 from alerts.levels import Level
 from alerts.reasons import Reason
@@ -138,6 +140,18 @@ def test_a_long_queue_is_hurried_by_plotting_only_its_end(desk, monkeypatch):
     for level in (Level.GREEN, Level.YELLOW, Level.RED):
         desk.cycle(level)
     assert [len(pictures(each)) for each in desk.files()] == [0, 1]
+
+
+def test_plots_leave_no_figures_behind(desk):
+    def figures():
+        return sum(type(each) is Figure for each in gc.get_objects())
+
+    desk.cycle(Level.GREEN)
+    desk.cycle(Level.RED)
+    gc.collect()
+    before = figures()
+    assert len(pictures(desk.files()[0])) == 1
+    assert figures() == before
 
 
 def test_simulated_data_are_labelled_in_every_message(make_desk, no_plots):
