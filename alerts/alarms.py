@@ -8,6 +8,9 @@ from alerts.audience import Contact, labels
 from alerts.events import Kind
 from alerts.levels import Level
 
+# Cycles start some milliseconds off their times, which must not put a reminder off by a whole cycle.
+_NEAR_ENOUGH = 0.999
+
 
 @dataclass(frozen=True, slots=True)
 class Acknowledgement:
@@ -63,9 +66,11 @@ class Call:
     recipients: tuple[str, ...]
 
 
-def follow(alarm: Alarm, level: Level, since: datetime | None, now: datetime, *, rose: bool) -> Alarm:
-    """Takes in the level in force. `rose` can be true of an unchanged level that dipped unseen."""
-    answered = alarm.acknowledgement if Level.ORANGE <= level <= alarm.level and not rose else None
+def follow(
+    alarm: Alarm, level: Level, since: datetime | None, now: datetime, rose_to: Level | None = None
+) -> Alarm:
+    """Takes in the level in force. `rose_to` is the last rise since the last call, even if it was undone."""
+    answered = alarm.acknowledgement if Level.ORANGE <= level <= alarm.level and rose_to is None else None
     waiting = level >= Level.ORANGE and answered is None
     # A time that lies ahead shows that the clock stepped back. Waiting for it could take years.
     alarm = replace(
@@ -77,7 +82,8 @@ def follow(alarm: Alarm, level: Level, since: datetime | None, now: datetime, *,
         unanswered_since=min(alarm.unanswered_since, now) if waiting and alarm.unanswered_since else None,
         silence=_lasting(alarm.silence, now),
     )
-    if rose and waiting and level == alarm.announced and not alarm.muted:
+    # A level that dipped unseen and came back is a new alarm.
+    if waiting and rose_to == level == alarm.announced and not alarm.muted:
         return replace(alarm, announced=Level(level - 1))
     return alarm
 
@@ -95,7 +101,9 @@ def decide(
     first_line, overdue = _listeners(alarm, contacts, waited)
 
     calls = []
-    repeat_due = waited is not None and (alarm.told_at is None or now - alarm.told_at >= repeat[level])
+    repeat_due = waited is not None and (
+        alarm.told_at is None or now - alarm.told_at >= _NEAR_ENOUGH * repeat[level]
+    )
     if level > alarm.announced:
         calls.append(Call(Kind.RISE, first_line))
     elif level < alarm.announced:
@@ -106,7 +114,8 @@ def decide(
         calls.append(Call(Kind.REMINDER, first_line))
     told_at = now if calls else alarm.told_at
     # Someone who joins the station file during an alarm must not wait for the next change.
-    if not calls and (joined := tuple(label for label in first_line if label not in alarm.told)):
+    joined = tuple(label for label in first_line if alarm.told.get(label, Level.GREEN) < level)
+    if joined and not calls:
         calls.append(Call(Kind.RISE, joined))
     told_now = {label: level for call in calls for label in call.recipients}
     if escalated := tuple(label for label in overdue if label not in told_now):
@@ -135,7 +144,7 @@ def _listeners(
         # Nobody could acknowledge, so there is nothing to wait for.
         soonest = min(delay for delay, _ in reserves)
         return labels([each for delay, each in reserves if delay == soonest]), ()
-    return labels(first_line), labels([each for delay, each in reserves if waited >= delay])
+    return labels(first_line), labels([each for delay, each in reserves if waited >= _NEAR_ENOUGH * delay])
 
 
 def _lasting(silence: Silence | None, now: datetime) -> Silence | None:

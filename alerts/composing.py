@@ -10,7 +10,7 @@ from alerts.letter import Background, Chart, Letter, Picture, Row, Section
 from alerts.levels import Level
 from alerts.notices import SILENCES
 from alerts.reasons import Reason
-from alerts.subjects import causes, one_line, subject, tally
+from alerts.subjects import alarm_since_easing, causes, one_line, subject, tally
 from alerts.voice import Voice
 
 log = logging.getLogger(__name__)
@@ -87,7 +87,8 @@ def _sections(event: Announcement, background: Background, voice: Voice) -> Iter
         yield Section("", (voice.say("more", count=len(rest)),) if rest else ())
     elif event.kind.states_level:
         carrying = causes(event)
-        yield Section(voice.say("action"), lead=background.action)
+        if not alarm_since_easing(event, background):
+            yield Section(voice.say("action"), lead=background.action)
         yield Section(voice.say("why"), _sentences(carrying, voice))
         yield _failure(event, voice)
         yield Section("", rows=tuple(_figure_rows(event, background, voice)))

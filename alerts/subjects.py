@@ -13,7 +13,9 @@ from alerts.voice import Voice
 def subject(event: Announcement, background: Background, voice: Voice) -> str:
     """Only a statement of the level starts with a bracket, so that a mail filter can rely on it."""
     if event.kind.states_level:
-        line = voice.say("subject", place=background.place, headline=_level_headline(event, voice))
+        line = voice.say(
+            "subject", place=background.place, headline=_level_headline(event, background, voice)
+        )
         line = f"[{event.level.name}] {line}"
     else:
         title = voice.say(event.kind)
@@ -34,6 +36,13 @@ def one_line(text: str) -> str:
     return " ".join("".join(each if each.isprintable() else " " for each in text).split())
 
 
+def alarm_since_easing(event: Announcement, background: Background) -> Level | None:
+    """Orange and red can overtake a stuck fall or all-clear, which then seems to be the last word."""
+    now = background.level_now or Level.GREEN
+    eased = event.kind in (Kind.FALL, Kind.ALL_CLEAR)
+    return now if eased and now >= Level.ORANGE and now > event.level else None
+
+
 def causes(event: Announcement) -> list[Reason]:
     """The reasons that carry the level, a measured one before a word on why the level is held."""
     at_level = [each for each in event.reasons if each.level >= max(event.level, Level.BLUE)]
@@ -51,7 +60,9 @@ def tally(event: Announcement, voice: Voice) -> str:
     return voice.say("comma").join(parts)
 
 
-def _level_headline(event: Announcement, voice: Voice) -> str:
+def _level_headline(event: Announcement, background: Background, voice: Voice) -> str:
+    if alarm := alarm_since_easing(event, background):
+        return voice.say("out_of_date", level=voice.level(alarm))
     previous = event.facts.previous
     if previous is not None and previous > event.level:
         return voice.say("down_from" if event.level else "clear_after", level=voice.level(previous))

@@ -22,6 +22,7 @@ PHRASES: dict[str, tuple[str, str]] = {
     "down_from": ("down from {level}", "由{level}下调"),
     "up_from": ("up from {level}", "由{level}上调"),
     "clear_after": ("all clear, down from {level}", "{level}预警解除"),
+    "out_of_date": ("out of date, now {level}", "此消息已过时，现为{level}"),
     "was_at": ("was {level} for a time", "曾达到{level}"),
     "points_silent": ("no readings from {count} points", "{count} 个测点无读数"),
     "points_back": ("{count} points are giving readings", "已收到 {count} 个测点的读数"),

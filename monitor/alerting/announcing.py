@@ -43,9 +43,11 @@ def announce_slope(
     `stored` must have been loaded with the slope locked.
     """
     contacts = followers(station, slope.id)
-    rose = bool(changes) and changes[-1].level == state.level > changes[-1].previous
-    alarm = alarms.follow(stored.alarm, state.level, state.since, now, rose=rose)
-    memory = replace(stored, alarm=alarm, notices=notices.rearm(stored.notices) if rose else stored.notices)
+    rose_to = next((each.level for each in reversed(changes) if each.level > each.previous), None)
+    alarm = alarms.follow(stored.alarm, state.level, state.since, now, rose_to)
+    memory = replace(
+        stored, alarm=alarm, notices=notices.rearm(stored.notices) if rose_to else stored.notices
+    )
     _tell_missed(db, contacts, assessment, alarm, changes, now)
     memory = _tell_level(db, station, contacts, assessment, memory, now)
     memory = _tell_faults(db, station, slope, contacts, assessment, problems, memory, now)
@@ -64,7 +66,7 @@ def announce_unassessed(
             return
         last = latest_assessments(db, slope_id)[slope_id].assessment
         last = replace(last, reasons=(*last.reasons, failure))
-        alarm = alarms.follow(stored.alarm, stored.alarm.level, stored.alarm.since, now, rose=False)
+        alarm = alarms.follow(stored.alarm, stored.alarm.level, stored.alarm.since, now)
         memory = _tell_level(
             db, station, followers(station, slope_id), last, replace(stored, alarm=alarm), now
         )
@@ -78,13 +80,12 @@ def announce_station(
     """Call it at the end of each cycle. Workers take turns, and what one has told the others do not."""
     contacts = contacts_of(station)
     origin = {"worker": worker} if worker else {}
-    faults = [replace(problem, values={**origin, **problem.values}) for problem in problems]
+    own = [replace(problem, values={**origin, **problem.values}) for problem in problems]
     with store.write() as db:
         stored = lock_station_memory(db)
         undelivered = _undelivered(db, contacts, now)
-        remembered, news = notices.review(
-            stored.notices, storable_reasons([*faults, *undelivered]), _timing(station), now
-        )
+        faults = storable_reasons([*own, *undelivered])
+        remembered, news = notices.review(stored.notices, faults, _timing(station), now)
         unreachable = {str(fault.values["recipient"]) for fault in undelivered}
         for reasons, readers in _by_readers(news.begun, contacts, unreachable):
             outbox.add_event(
@@ -92,7 +93,7 @@ def announce_station(
             )
         memory = replace(stored, notices=remembered)
         if day := summary_day(station, stored.summary_day, now):
-            queue_summary(db, station, storable_reasons([*faults, *undelivered]), now)
+            queue_summary(db, station, faults, now)
             memory = replace(memory, summary_day=day)
         if memory != stored:
             save_memory(db, STATION, memory)
@@ -114,7 +115,7 @@ def _tell_level(
         readers = languages(contacts, call.recipients)
         if call.kind is Kind.REMINDER:
             # A day without a mail server must not end in a day's reminders at once.
-            behind = outbox.awaiting_level(db, assessment.slope)
+            behind = outbox.awaiting_level(db, assessment.slope, alarm.level)
             if not (readers := {label: each for label, each in readers.items() if label not in behind}):
                 continue
         reasons, facts = storable_reasons(assessment.reasons), facts_of(assessment, alarm, previous)

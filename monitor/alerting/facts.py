@@ -10,7 +10,8 @@ from alerts.reasons import Reason
 from monitor.assessment.record import Assessment
 from monitor.store.schema import storable
 
-_FIGURES = ("locking_factor", "block_factor", "buckling_margin", "velocity_mm_d")
+FACTORS = ("locking_factor", "block_factor", "buckling_margin")
+FIGURES = (*FACTORS, "velocity_mm_d")
 _TIMES = (
     "failure_time",
     "failure_earliest",
@@ -19,12 +20,12 @@ _TIMES = (
     "onset_time",
     "last_reading_time",
 )
-_PLOTTED_POINTS = 4
+PLOTTED_POINTS = 4
 _LONGEST_TEXT = 600
 
 
 def figures_of(assessment: Assessment) -> dict[str, float]:
-    values = {name: getattr(assessment, name) for name in _FIGURES}
+    values = {name: getattr(assessment, name) for name in FIGURES}
     return {
         name: float(value) for name, value in values.items() if value is not None and math.isfinite(value)
     }
@@ -38,7 +39,7 @@ def facts_of(assessment: Assessment, alarm: Alarm, previous: Level | None = None
         unacknowledged=alarm.needs_acknowledgement,
         figures=figures_of(assessment),
         times={name: time for name in _TIMES if (time := getattr(assessment, name))},
-        points=tuple(sorted(speeds, key=lambda point: -speeds[point])[:_PLOTTED_POINTS]),
+        points=tuple(sorted(speeds, key=lambda point: -speeds[point])[:PLOTTED_POINTS]),
     )
 
 

@@ -10,7 +10,7 @@ from alerts.events import Announcement
 from alerts.letter import Chart
 from alerts.levels import Level
 from alerts.subjects import causes
-from monitor.alerting.facts import figures_of
+from monitor.alerting.facts import FACTORS, FIGURES, PLOTTED_POINTS, figures_of
 from monitor.config.slope import Slope
 from monitor.config.thresholds import Ladder
 from monitor.series.flags import Flag
@@ -28,15 +28,13 @@ _LEAST_DAYS = 10
 _ASSESSMENTS = 100
 _RAW_DAYS = 2
 _RAW_READINGS = 200
-_POINTS = 4
-_FACTORS = ("locking_factor", "block_factor", "buckling_margin")
 
 
 def charts_of(db: Connection, slope: Slope, event: Announcement, zone: tzinfo) -> tuple[Chart, ...]:
     """The figure that carries the level, and the displacement of the fastest points."""
     rows = point_rows(db, slope.id)
     names = event.facts.points or tuple(point.id for point in slope.watched_points)
-    ids = {name: rows[name].id for name in names[:_POINTS] if name in rows}
+    ids = {name: rows[name].id for name in names[:PLOTTED_POINTS] if name in rows}
     start = _start(db, list(ids.values()), event)
     charts = []
     if name := _leading_figure(event):
@@ -50,7 +48,7 @@ def charts_of(db: Connection, slope: Slope, event: Announcement, zone: tzinfo) -
 
 
 def _steps(slope: Slope, name: str, event: Announcement) -> Sequence[tuple[Level, float]]:
-    if name in _FACTORS:
+    if name in FACTORS:
         ladder: Ladder = getattr(slope.thresholds, name)
         return ladder.steps
     # Where acceleration set the level, the bands of plain velocity would seem to contradict it.
@@ -60,10 +58,10 @@ def _steps(slope: Slope, name: str, event: Announcement) -> Sequence[tuple[Level
 
 def _leading_figure(event: Announcement) -> str | None:
     reasons = [reason for reason in causes(event) if not reason.code.startswith("held_")]
-    wanted = [name for reason in reasons[:1] for name in _FACTORS if reason.code.startswith(name)]
+    wanted = [name for reason in reasons[:1] for name in FACTORS if reason.code.startswith(name)]
     if reasons and "point" in reasons[0].values:
         wanted.append("velocity_mm_d")
-    return next((name for name in (*wanted, *_FACTORS, "velocity_mm_d") if name in event.facts.figures), None)
+    return next((name for name in (*wanted, *FIGURES) if name in event.facts.figures), None)
 
 
 def _start(db: Connection, point_ids: list[int], event: Announcement) -> datetime:

@@ -15,21 +15,6 @@ from monitor.store.alert_memory import all_alarms
 from monitor.store.alert_tables import acknowledgements, alert_events, outbox, silences
 from monitor.store.schema import decode_reasons
 
-__all__ = [
-    "Acknowledgement",
-    "Backlog",
-    "Delivery",
-    "Event",
-    "Silence",
-    "StandingAlert",
-    "acknowledgements_between",
-    "backlog",
-    "deliveries_of",
-    "events_between",
-    "silences_between",
-    "standing_alerts",
-]
-
 _DELIVERY = outbox.c["recipient", "status", "attempts", "sent_at", "error"]
 
 

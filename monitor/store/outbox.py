@@ -110,11 +110,11 @@ def queue_of(db: Connection, recipient: str, now: datetime) -> list[Queued]:
     return [Queued(**row._asdict()) for row in db.execute(query, {"now": now})]
 
 
-def awaiting_level(db: Connection, slope_id: str) -> set[str]:
-    """The recipients who still have a message about this slope's level to come."""
+def awaiting_level(db: Connection, slope_id: str, level: Level) -> set[str]:
+    """The recipients who still have a message to come that puts the slope at this level."""
     kinds = [kind.value for kind in Kind if kind.states_level]
-    about_level = (alert_events.c.slope == slope_id) & alert_events.c.kind.in_(kinds)
-    return set(db.scalars(select(outbox.c.recipient).join(alert_events).where(_WAITING, about_level)))
+    query = select(outbox.c.recipient).join(alert_events).where(_WAITING, alert_events.c.kind.in_(kinds))
+    return set(db.scalars(query.where(alert_events.c.slope == slope_id, alert_events.c.level == level.label)))
 
 
 def mark_sent(db: Connection, row_id: int, now: datetime) -> None:

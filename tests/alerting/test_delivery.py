@@ -111,6 +111,20 @@ def test_red_passes_a_stuck_notice_within_five_minutes(make_desk, server, databa
     assert (heads(server), waiting(desk)) == (["[RED]"], 1)
 
 
+def test_a_stuck_all_clear_neither_stops_a_later_reds_reminders_nor_seems_to_end_it(make_desk, server):
+    desk = make_desk(mail_table(server.port) + recipient())
+    server.message_reply = lambda message: "451 held" if message["Subject"].startswith("[GREEN]") else None
+    for level in (Level.YELLOW, Level.GREEN, *[Level.RED] * 5):
+        desk.cycle(level)
+        desk.send()
+    assert heads(server) == ["[YELLOW]", "[RED]", "[RED]"]
+    server.message_reply = lambda _: None
+    desk.wait(minutes=15)
+    desk.send()
+    assert server.subjects()[-1] == "[GREEN] Jiweishan: out of date, now RED"
+    assert "Reopen the road." not in body(server.messages[-1])
+
+
 def test_a_bad_address_blocks_nobody_and_the_others_hear_of_it_once(make_desk, server, database):
     desk = make_desk(mail_table(server.port) + BOTH, database=database)
     server.recipient_replies[DUTY] = "550 5.1.1 User unknown in relay recipient table"

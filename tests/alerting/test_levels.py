@@ -67,6 +67,28 @@ def test_a_recipient_added_during_an_alarm_is_told_of_it(desk):
     assert desk.told() == desk.told(CHIEF) == ["rise yellow"]
 
 
+def test_a_recipient_who_was_out_of_the_file_during_a_rise_is_told_on_returning(make_desk):
+    desk = make_desk(recipient() + recipient(CHIEF))
+    desk.cycle(YELLOW)
+    desk.edit(recipient())
+    desk.cycle(RED)
+    ack(desk)
+    desk.edit(recipient() + recipient(CHIEF))
+    desk.cycle()
+    desk.cycle()
+    assert desk.told(CHIEF) == ["rise yellow", "rise red"]
+
+
+def test_a_cycle_that_starts_a_moment_early_puts_off_no_reminder_or_escalation(make_desk):
+    desk = make_desk(ESCALATING)
+    desk.cycle(RED)
+    desk.send()
+    desk.wait(milliseconds=-20)
+    run(desk, 1)
+    assert desk.told() == ["rise red", "reminder red", "reminder red"]
+    assert desk.told(CHIEF) == ["escalation red"]
+
+
 def test_red_repeats_across_restarts_until_acknowledged(make_desk, database):
     desk = make_desk(database=database)
     desk.cycle(RED)
@@ -125,6 +147,14 @@ def test_a_rise_needs_a_new_acknowledgement(desk, levels):
     desk.send()
     run(desk, 0.5)
     assert desk.told()[1:] == ["rise red", "reminder red"]
+
+
+def test_a_rise_that_was_undone_during_downtime_needs_a_new_acknowledgement(desk):
+    desk.cycle(ORANGE)
+    ack(desk)
+    desk.send()
+    desk.cycle(RED, ORANGE, minutes=24 * 60)
+    assert desk.told() == ["rise orange", "missed", "reminder orange"]
 
 
 def test_an_acknowledgement_outlasts_a_fall_to_orange(desk):
