@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from alerts.reasons import Reason
+from alerts.wording import sentence
 from monitor.config.loading import load_station
-from monitor.errors import UserError
+from monitor.errors import UserError, cause_of, is_a_bug
 from monitor.store.database import store_url
 
 log = logging.getLogger(__name__)
@@ -36,11 +37,10 @@ class LiveStation:
             edited = load_station(self._path)
             if store_url(edited) != store_url(self.station):
                 raise UserError("station.database cannot change while the daemon runs; restart it")
-        except UserError as error:
-            log.error(
-                "the edited station file is refused, and the previous settings stay in force: %s", error
-            )
-            self.problems = (Reason("station_file_broken", values={"cause": str(error)}),)
+        except Exception as error:
+            broken = Reason("station_file_broken", values={"cause": cause_of(error)})
+            log.error("%s", sentence(broken), exc_info=is_a_bug(error))
+            self.problems = (broken,)
             return
         if edited.web != self.station.web:
             log.warning("changes under [web] take effect at the next start")

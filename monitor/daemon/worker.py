@@ -68,8 +68,6 @@ class Daemon:
             self._send_emergency()
             send_due(self.store, self.live.station, self.clock, stop_requested)
             self._send_complaint = None
-        except Stopped:
-            pass
         except Exception as error:
             if cause_of(error) != self._send_complaint:
                 log.error("sending failed: %s", cause_of(error), exc_info=is_a_bug(error))

@@ -17,6 +17,15 @@ def test_a_slope_that_leaves_the_station_file_is_told_once(field):
     assert field.wait_for_mail("outh is no longer watched") and len(field.mail.messages) == 1
 
 
+def test_an_edit_that_breaks_the_parser_itself_is_refused_like_any_other(field):
+    daemon = Daemon(field.config)
+    field.config.write_text("nested = " + "[" * 5000)
+    with daemon.store:
+        assert len(daemon.cycle().assessments) == 1
+        daemon.send()
+    assert field.wait_for_mail("previous settings stay in force")
+
+
 def test_a_cycle_that_does_not_end_is_mailed_past_the_outbox(field, monkeypatch):
     field.configure(cycle="0.01s")
     monkeypatch.setattr(worker, "LONGEST_CYCLE_SECONDS", 0)
