@@ -19,10 +19,11 @@ from monitor.store.readings import decisions_of, raw_page
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, iso, to_ms
 
-READING_FIELDS = ("time", "slope", "point", "displacement_mm", "flag")
-AUDIT_FIELDS = (*READING_FIELDS, "raw_mm", "raw_y_mm", "raw_z_mm", "revision", "decision")
-
+_RAW_AXES = {"raw_mm": "x", "raw_y_mm": "y", "raw_z_mm": "z"}
 _LABELS = {flag.value: flag.label for flag in Flag}
+
+READING_FIELDS = ("time", "slope", "point", "displacement_mm", "flag")
+AUDIT_FIELDS = (*READING_FIELDS, *_RAW_AXES, "revision", "decision")
 
 Row = dict[str, Any]
 
@@ -31,6 +32,16 @@ def check_point(slope: Slope, point: str) -> None:
     ids = [each.id for each in slope.points]
     if point not in ids:
         raise UserError(f"slope {slope.id!r} has no point {point!r}{nearest(point, ids)}")
+
+
+def reading_windows(
+    db: Connection, point_ids: list[int], since_ms: int, until_ms: int
+) -> list[tuple[int, int]]:
+    """The period in spans that each hold few enough readings to load at once. Both ends count."""
+    return [
+        (max(since_ms, first_day * DAY_MS), min(until_ms, (last_day + 1) * DAY_MS - 1))
+        for first_day, last_day in day_windows(day_totals(db, point_ids, since_ms, until_ms))
+    ]
 
 
 def reading_rows(
@@ -48,19 +59,17 @@ def reading_rows(
     since_ms, until_ms = to_ms(since) if since else -NEVER_MS, to_ms(until) if until else NEVER_MS
     with store.read() as db:
         stored = point_rows(db, slope.id)
-        rows = {each.id: stored[each.id] for each in slope.points if each.id in stored}
+        wanted = (each.id for each in slope.points if point in (None, each.id))
+        ids = {name: stored[name].id for name in wanted if name in stored}
         accepted_ms = accepted_until(db, slope)
-        rows = {name: row for name, row in rows.items() if point in (None, name)}
-        windows = day_windows(day_totals(db, [row.id for row in rows.values()], since_ms, until_ms))
-    for first_day, last_day in windows:
-        span = max(since_ms, first_day * DAY_MS), min(until_ms, (last_day + 1) * DAY_MS - 1)
+        windows = reading_windows(db, list(ids.values()), since_ms, until_ms)
+    for span in windows:
         found: list[tuple[int, Row]] = []
         with store.read() as db:
-            for name, row in rows.items():
-                own = _rows(
-                    slope, name, readings_between(db, row.id, *span), accepted_ms.get(name, -NEVER_MS)
-                )
-                found += _audited(db, row.id, own, span) if audit else own
+            for name, point_id in ids.items():
+                readings = readings_between(db, point_id, *span)
+                own = _rows(slope, name, readings, accepted_ms.get(name, -NEVER_MS))
+                found += _audited(db, point_id, own, span) if audit else own
         yield from (row for _, row in sorted(found, key=lambda pair: pair[0]))
 
 
@@ -101,21 +110,10 @@ def _audited(
         last = next((each for each in reversed(decided) if each.since_ms <= time_ms <= each.until_ms), None)
         decision = last and f"{last.action}d by {last.who} at {iso(last.time)}: {last.reason}"
         for revision, raw in enumerate(revisions[time_ms]):
-            values = dict(
-                zip(
-                    ("raw_mm", "raw_y_mm", "raw_z_mm"),
-                    (_number(float(raw[axis])) for axis in "xyz"),
-                    strict=True,
-                )
-            )
-            superseded = (
-                {"displacement_mm": None, "flag": "superseded"}
-                if revision + 1 < len(revisions[time_ms])
-                else {}
-            )
-            audited.append(
-                (time_ms, row | superseded | values | {"revision": revision, "decision": decision})
-            )
+            audit = row | {name: _number(float(raw[axis])) for name, axis in _RAW_AXES.items()}
+            if revision + 1 < len(revisions[time_ms]):
+                audit |= {"displacement_mm": None, "flag": "superseded"}
+            audited.append((time_ms, audit | {"revision": revision, "decision": decision}))
     return audited
 
 

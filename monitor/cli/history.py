@@ -21,7 +21,6 @@ from monitor.cli.options import (
 )
 from monitor.cli.output import print_assessments, print_rows, say
 from monitor.cli.progress import progress
-from monitor.errors import UserError
 from monitor.times import iso, utc_now
 
 
@@ -54,21 +53,18 @@ def history(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Print the assessments of a period."""
-    from monitor.store.assessments import assessments_between, recomputed_histories
+    from monitor.review.period import check_history
+    from monitor.store.assessments import assessments_between
     from monitor.store.database import open_store
 
     station = station_from(config)
     slopes, period = station.chosen_slopes(slope), period_from(since, until, station.zone)
-    with open_store(station) as store, store.read() as db:
-        finished = {each["id"]: each["finished"] for each in recomputed_histories(db)}
-        if history and history not in finished:
-            raise UserError(
-                f"there is no history {history}; `slopewatch recompute --list` shows those there are"
-            )
-        if history and not finished[history]:
+    with open_store(station) as store:
+        if (recomputed := check_history(store, history)) and not recomputed["finished"]:
             say(f"warning: history {history} was not finished")
-        stored = (row for each in slopes for row in assessments_between(db, each.id, *period, history))
-        print_assessments((row.row() for row in stored), format, slopes)
+        with store.read() as db:
+            stored = (row for each in slopes for row in assessments_between(db, each.id, *period, history))
+            print_assessments((row.row() for row in stored), format, slopes)
 
 
 def recompute(
@@ -91,11 +87,8 @@ def recompute(
     from monitor.store.database import open_store
 
     station = station_from(config)
-    slopes, (start, end), now = (
-        station.chosen_slopes(slope),
-        period_from(since, until, station.zone),
-        utc_now(),
-    )
+    slopes, now = station.chosen_slopes(slope), utc_now()
+    start, end = period_from(since, until, station.zone)
     step = duration_from(every, "--every") if every else station.settings.cycle
     with open_store(station) as store:
         if not list_them:

@@ -1,6 +1,6 @@
 """`readings`, `exclude` and `restore`."""
 
-from pathlib import Path
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 import typer
@@ -62,65 +62,44 @@ def readings(
         raise UserError(f"some stored readings are not shown: {'; '.join(failed)}")
 
 
-def exclude(
-    point: PointArgument,
-    since: FirstOption,
-    reason: ReasonOption,
-    until: LastOption = None,
-    by: WhoOption = None,
-    config: ConfigOption = DEFAULT_CONFIG,
-    slope: SlopeOption = None,
-) -> None:
-    """Leave a point's readings out of later assessments. They stay in the store."""
-    _decide("exclude", config, slope, point, (since, until or since), reason, by)
+def _deciding(action: Literal["exclude", "restore"], summary: str) -> Callable[..., None]:
+    def command(
+        point: PointArgument,
+        since: FirstOption,
+        reason: ReasonOption,
+        until: LastOption = None,
+        by: WhoOption = None,
+        config: ConfigOption = DEFAULT_CONFIG,
+        slope: SlopeOption = None,
+    ) -> None:
+        from monitor.intake.refreshing import lock_current_points, refresh_slope
+        from monitor.listing import check_point
+        from monitor.store.database import open_store
+        from monitor.store.readings import Decision, add_decision, span_between
+        from monitor.store.slopes import save_points
+
+        station = station_from(config)
+        chosen, (start, end) = station.slope(slope), period_from(since, until or since, station.zone)
+        assert start and end
+        check_point(chosen, point)
+        if not reason.strip():
+            raise UserError("--reason must not be empty")
+        with open_store(station) as store:
+            with store.write() as db:
+                rows = lock_current_points(db, [chosen], station.zone)
+                row = rows[chosen.id][point]
+                # Narrowed to the readings there are, so that a far --until cannot blind the point to come.
+                count, first_ms, last_ms = span_between(db, row.id, to_ms(start), to_ms(end))
+                if not count:
+                    raise UserError(f"{point} has no reading from {iso(start)} to {iso(end)}")
+                add_decision(db, row, Decision(first_ms, last_ms, action, utc_now(), who_from(by), reason))
+                save_points(db, rows)
+            refresh_slope(store, chosen, station.zone)
+        say(f"{point}: readings {action}d: {count}. Past assessments stand; `recompute` adds new ones.")
+
+    command.__name__, command.__doc__ = action, summary
+    return command
 
 
-def restore(
-    point: PointArgument,
-    since: FirstOption,
-    reason: ReasonOption,
-    until: LastOption = None,
-    by: WhoOption = None,
-    config: ConfigOption = DEFAULT_CONFIG,
-    slope: SlopeOption = None,
-) -> None:
-    """Take a point's excluded or flagged readings as good."""
-    _decide("restore", config, slope, point, (since, until or since), reason, by)
-
-
-def _decide(
-    action: Literal["exclude", "restore"],
-    config: Path,
-    slope_id: str | None,
-    point: str,
-    period: tuple[str, str],
-    reason: str,
-    by: str | None,
-) -> None:
-    from monitor.intake.refreshing import lock_current_points, refresh_slope
-    from monitor.listing import check_point
-    from monitor.store.database import open_store
-    from monitor.store.readings import Decision, add_decision, span_between
-    from monitor.store.slopes import save_points
-
-    station = station_from(config)
-    slope, (since, until) = station.slope(slope_id), period_from(*period, station.zone)
-    assert since and until
-    check_point(slope, point)
-    if not reason.strip():
-        raise UserError("--reason must not be empty")
-    with open_store(station) as store:
-        with store.write() as db:
-            rows = lock_current_points(db, [slope], station.zone)
-            # Narrowed to the readings there are, so that a far --until cannot blind the point to come.
-            count, first_ms, last_ms = span_between(db, rows[slope.id][point].id, to_ms(since), to_ms(until))
-            if not count:
-                raise UserError(f"{point} has no reading from {iso(since)} to {iso(until)}")
-            add_decision(
-                db,
-                rows[slope.id][point],
-                Decision(first_ms, last_ms, action, utc_now(), who_from(by), reason),
-            )
-            save_points(db, rows)
-        refresh_slope(store, slope, station.zone)
-    say(f"{point}: readings {action}d: {count}. Past assessments stand; `recompute` adds new ones.")
+exclude = _deciding("exclude", "Leave a point's readings out of later assessments. They stay in the store.")
+restore = _deciding("restore", "Take a point's excluded or flagged readings as good.")

@@ -38,8 +38,7 @@ def logger_lines(slope: Slope, end: datetime, interval: timedelta) -> Iterator[t
     start = end - timedelta(days=DAYS)
     for step in range(timedelta(days=DAYS) // interval + 1):
         time = start + step * interval
-        values = rear_slip_mm(step * interval / timedelta(days=1), initial_mm) * shares + random.normal(
-            0, noise_mm
-        )
+        day = (time - start) / timedelta(days=1)
+        values = rear_slip_mm(day, initial_mm) * shares + random.normal(0, noise_mm)
         line = ",".join([iso(time), *(f"{value:.1f}" for value in values)]) + "\n"
         yield time, line if step else f"Simulated records\n{header}{line}"

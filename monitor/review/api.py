@@ -115,8 +115,7 @@ def series(visit: ThisVisit, period: ThisPeriod, slope: SlopeId = None) -> Histo
 @router.get("/moment")
 def moment(visit: ThisVisit, slope: SlopeId = None, at: At = None, history: int = 0) -> Explanation:
     """One assessment with its fitted curves and the parameters that made it."""
-    if (found := find_moment(visit, slope, at, history)) is None:
-        raise HTTPException(404, "there is no assessment up to that time")
+    found = find_moment(visit, slope, at, history)
     return Explanation(
         assessment=found.stored.row(),
         velocities_mm_d=found.stored.assessment.velocities_mm_d,
@@ -142,11 +141,14 @@ def histories(visit: ThisVisit) -> list[Recomputation]:
         return [Recomputation(**each) for each in recomputed_histories(db)]
 
 
-def find_moment(visit: Visit, slope: str | None, at: str | None, history: int) -> Moment | None:
+def find_moment(visit: Visit, slope: str | None, at: str | None, history: int) -> Moment:
     check_history(visit.store, history)
     time = parse_time(at, visit.station.zone, "at") if at else None
     with visit.store.read() as db:
-        return moment_at(db, visit.slope(slope).id, time, history)
+        found = moment_at(db, visit.slope(slope).id, time, history)
+    if found is None:
+        raise HTTPException(404, "there is no assessment up to that time")
+    return found
 
 
 def _rows(rows: Iterable[Row], names: Sequence[str], format: Format, name: str) -> StreamingResponse:

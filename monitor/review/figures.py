@@ -84,12 +84,10 @@ def _draw(axes: Axes, panel: Panel, convert: Convert) -> None:
         bounds = _as_floats(interval.low), _as_floats(interval.high)
         axes.fill_between(convert(interval.x), *bounds, color=INK, alpha=0.17, linewidth=0)
     _draw_spans(axes, panel, convert)
-    drawn = [
-        axes.plot(convert(line.x), _as_floats(line.y), ".-" if line.dots else "-", c=line.colour, lw=1, ms=3)[
-            0
-        ]
-        for line in panel.lines
-    ]
+    drawn = []
+    for line in panel.lines:
+        form = ".-" if line.dots else "-"
+        drawn += axes.plot(convert(line.x), _as_floats(line.y), form, c=line.colour, lw=1, ms=3)
     for marks in panel.marks:
         style: dict[str, Any] = {"marker": "x", "c": "#111"} if marks.doubtful else {"marker": "o", "c": INK}
         drawn += axes.plot(

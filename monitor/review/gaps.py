@@ -9,14 +9,14 @@ import numpy as np
 from monitor.assessment.coverage import INTERVALS_TO_SILENCE, SHORTEST_SILENCE_MS
 from monitor.config.point import Point
 from monitor.config.slope import Slope
-from monitor.replaying import day_windows
+from monitor.listing import reading_windows
 from monitor.review.intake import flag_counts
 from monitor.review.thinning import usual_waits
 from monitor.series.flags import Flag
 from monitor.store.database import Connection
-from monitor.store.point_days import day_totals, readings_between
+from monitor.store.point_days import readings_between
 from monitor.store.slopes import point_rows
-from monitor.times import DAY_MS, from_ms, span_ms
+from monitor.times import from_ms, span_ms
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,8 +53,7 @@ def point_records(db: Connection, slope: Slope, since_ms: int, until_ms: int) ->
 def _record(db: Connection, point: Point, point_id: int, since_ms: int, until_ms: int) -> PointRecord:
     record = PointRecord(point.id)
     reached_ms, limit_ms = since_ms, 0.0
-    for first_day, last_day in day_windows(day_totals(db, [point_id], since_ms, until_ms)):
-        span = max(since_ms, first_day * DAY_MS), min(until_ms, (last_day + 1) * DAY_MS - 1)
+    for span in reading_windows(db, [point_id], since_ms, until_ms):
         readings = readings_between(db, point_id, *span)
         record.readings += len(readings)
         record.flags.update(flag_counts(readings))

@@ -1,7 +1,7 @@
 """A slope's history over a period, as panels on one time axis."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -89,11 +89,10 @@ class _Figures:
 def covered(db: Connection, slope: Slope, period: Period) -> tuple[int, int] | None:
     """The period, with its open ends closed at the first and last thing on record."""
     ends = [to_ms(time) for time in assessed_span(db, slope.id, period.history) or ()]
-    for day in reading_span(db, slope.id) or ():
-        for row in point_rows(db, slope.id).values():
-            readings = readings_between(db, row.id, day * DAY_MS, (day + 1) * DAY_MS - 1)
-            times = readings["time_ms"][readings["flag"] != Flag.FUTURE].tolist()
-            ends += times[:1] + times[-1:]
+    for day, row in product(reading_span(db, slope.id) or (), point_rows(db, slope.id).values()):
+        readings = readings_between(db, row.id, day * DAY_MS, (day + 1) * DAY_MS - 1)
+        times = readings["time_ms"][readings["flag"] != Flag.FUTURE].tolist()
+        ends += times[:1] + times[-1:]
     if not ends:
         return None
     since_ms = to_ms(period.since) if period.since else min(ends)

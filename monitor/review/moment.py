@@ -1,6 +1,5 @@
 """One stored assessment with all that explains it: its parameters, its profile and the section."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -56,52 +55,6 @@ def moment_at(db: Connection, slope_id: str, at: datetime | None, history: int) 
     if fit is None:
         return Moment(stored, parameters)
     return Moment(stored, parameters, fit, draw_section(slope, fit), _profile(fit))
-
-
-def parameter_tables(parameters: dict[str, Any]) -> dict[str, dict[str, str]]:
-    """The settings as text, under the names of their tables in the station file."""
-    tables = {
-        "slope": {key: value for key, value in parameters.items() if not isinstance(value, dict | list)}
-    }
-    tables |= {key: value for key, value in parameters.items() if isinstance(value, dict)}
-    if not parameters.get("slip_zone"):
-        # Defaults that nothing uses would only hide the settings that count.
-        unused = (
-            "fit",
-            "uncertainty",
-            *(() if parameters.get("block") or parameters.get("rock") else ("thresholds",)),
-        )
-        tables = {name: table for name, table in tables.items() if name not in unused}
-    texts = {name: dict(_settings(table)) for name, table in tables.items()}
-    texts["points"] = {point["id"]: _text(point | {"id": None}) for point in parameters["points"]}
-    return {name: table for name, table in texts.items() if table}
-
-
-def changed_parameters(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """Each setting that differs, with its old and its new value."""
-    old, new = (
-        {
-            f"{name}.{key}": text
-            for name, table in parameter_tables(each).items()
-            for key, text in table.items()
-        }
-        for each in (before, after)
-    )
-    return [(key, old.get(key, "–"), new.get(key, "–")) for key in old | new if old.get(key) != new.get(key)]
-
-
-def _settings(table: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    return ((key, _text(value)) for key, value in table.items() if value is not None and value != [])
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {text}" for key, text in _settings(value))
-    if isinstance(value, list):
-        return "[" + "; ".join(map(_text, value)) + "]"
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def _profile(fit: Curves) -> Chart:

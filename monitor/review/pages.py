@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Query
 from fastapi.responses import HTMLResponse
 
 from monitor.export import json_text
@@ -79,8 +79,7 @@ def slope_page(visit: ThisVisit, slope_id: str, period: ThisPeriod) -> HTMLRespo
 
 @router.get("/parts/moment")
 def moment_parts(visit: ThisVisit, slope: SlopeId = None, at: At = None, history: int = 0) -> MomentParts:
-    if (moment := find_moment(visit, slope, at, history)) is None:
-        raise HTTPException(404, "there is no assessment up to that time")
+    moment = find_moment(visit, slope, at, history)
     parts = ("moment-head", "moment-section", "moment-figures", "moment-parameters")
     html = {part: render("moment_part.html", visit.station, part=part, moment=moment) for part in parts}
     return MomentParts(html, moment.profile)

@@ -1,13 +1,12 @@
 """The stretch of one history that is under review."""
 
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime
 from typing import Any
 
 from monitor.errors import UserError
 from monitor.store.assessments import ORIGINAL, recomputed_histories
 from monitor.store.database import Store
-from monitor.times import parse_span
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,10 +16,6 @@ class Period:
     since: datetime | None = None
     until: datetime | None = None
     history: int = ORIGINAL
-
-
-def parse_period(since: str | None, until: str | None, history: int, zone: tzinfo) -> Period:
-    return Period(*parse_span(since, until, zone), history)
 
 
 def check_history(store: Store, number: int) -> dict[str, Any] | None:

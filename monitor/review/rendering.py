@@ -14,7 +14,7 @@ from monitor import __version__
 from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.review.assets import chart_library_address, static_address
-from monitor.review.moment import parameter_tables
+from monitor.review.parameters import parameter_tables
 from monitor.review.section import INTACT, WEAKENED
 from monitor.times import format_duration, iso
 

@@ -15,7 +15,8 @@ from monitor.errors import UserError
 from monitor.review.assets import STATIC
 from monitor.review.gaps import PointRecord, point_records
 from monitor.review.histories import History, highest_level, slope_history
-from monitor.review.moment import Moment, changed_parameters, last_assessment, moment_at
+from monitor.review.moment import Moment, last_assessment, moment_at
+from monitor.review.parameters import changed_parameters
 from monitor.review.period import Period, check_history
 from monitor.review.rendering import render
 from monitor.review.status import SlopeStatus, concern, status_of, statuses

@@ -12,10 +12,10 @@ from monitor.config.station import Station
 from monitor.errors import UserError
 from monitor.health import Health, station_health
 from monitor.review.access import Keys
-from monitor.review.period import Period, check_history, parse_period
+from monitor.review.period import Period, check_history
 from monitor.review.status import SlopeStatus, statuses
 from monitor.store.database import Store
-from monitor.times import Clock
+from monitor.times import Clock, parse_span
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +78,7 @@ def _period(
     history: Annotated[int, Query(ge=0, description="One made by `recompute`; 0 is the original.")] = 0,
 ) -> Period:
     check_history(visit.store, history)
-    return parse_period(since or None, until or None, history, visit.station.zone)
+    return Period(*parse_span(since or None, until or None, visit.station.zone), history)
 
 
 ThisPeriod = Annotated[Period, Depends(_period)]
