@@ -12,7 +12,7 @@ from monitor.ingest.results import Batch
 from monitor.intake.refreshing import refresh_slope
 from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.recomputing import saving
-from monitor.review.report import write_report
+from monitor.review.report import check_output, write_report
 from monitor.series.records import RawReadings
 from monitor.store.assessments import ORIGINAL
 from monitor.store.database import file_url, open_url
@@ -26,9 +26,11 @@ def reporting(
     raw: Mapping[str, RawReadings],
     steps: Iterable[Step],
     output: Path,
-    files: Sequence[str],
+    records: Sequence[Path],
 ) -> Iterator[Iterator[Step]]:
     """Passes the steps on, and writes the report once they have all been taken."""
+    check_output(station, output, records)
+    files = [path.name for path in records]
     with tempfile.TemporaryDirectory() as folder, open_url(file_url(Path(folder) / "backtest.db")) as store:
         delivery = Delivery(slope, Batch(dict(raw)), ImportReport(", ".join(files)))
         store_deliveries(store, station.zone, [delivery], utc_now())

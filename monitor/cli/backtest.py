@@ -61,9 +61,7 @@ def backtest(
         if report:
             from monitor.backtest_report import reporting
 
-            steps = stack.enter_context(
-                reporting(station, chosen, raw, steps, report, [path.name for path in paths])
-            )
+            steps = stack.enter_context(reporting(station, chosen, raw, steps, report, paths))
         # Rows on a terminal show their own progress.
         show = None if sys.stdout.isatty() else stack.enter_context(progress("back-test"))
         print_assessments(_rows(steps, count, show), format, [chosen])

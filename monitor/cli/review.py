@@ -58,11 +58,12 @@ def report(
     history: HistoryOption = 0,
 ) -> None:
     """Write a period's report as one printable HTML file."""
-    from monitor.review.report import write_report
+    from monitor.review.report import check_output, write_report
     from monitor.store.database import open_store
 
     station = station_from(config)
     slopes, (start, end) = station.chosen_slopes(slope), period_from(since, until, station.zone)
+    check_output(station, output)
     with open_store(station) as store:
         write_report(store, station, slopes, output, since=start, until=end, history=history, now=utc_now())
     say(f"Wrote {output}")

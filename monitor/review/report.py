@@ -22,9 +22,9 @@ from monitor.review.rendering import render
 from monitor.review.status import SlopeStatus, concern, status_of, statuses
 from monitor.review.timeline import Entry, folded, timeline
 from monitor.store.assessments import ORIGINAL, parameter_set
-from monitor.store.database import Connection, Store
+from monitor.store.database import Connection, Store, store_url
 from monitor.store.review import RefusedRow, parameter_changes, refused_rows
-from monitor.times import from_ms
+from monitor.times import from_ms, to_ms
 
 # Each takes a second or two and several pages. Further slopes have a line in the summary alone.
 MOST_CHAPTERS = 25
@@ -52,6 +52,12 @@ class Chapter:
     edits: list[tuple[datetime, list[tuple[str, str, str]]]]
 
 
+def check_output(station: Station, output: Path, records: Sequence[Path] = ()) -> None:
+    spared = (station.path, Path(store_url(station).database or ""), *records)
+    if output.resolve() in (path.resolve() for path in spared):
+        raise UserError(f"{output}: the report would overwrite one of the station's own files")
+
+
 def write_report(
     store: Store,
     station: Station,
@@ -66,8 +72,6 @@ def write_report(
     files: Sequence[str] = (),
 ) -> None:
     """`files` are the records that a back-test replayed."""
-    if output.resolve() in (station.path.resolve(), store.file and store.file.resolve()):
-        raise UserError(f"{output}: the report would overwrite one of the station's own files")
     html = report_html(
         store, station, slopes, Period(since, until, history), now, backtest=backtest, files=files
     )
@@ -98,7 +102,7 @@ def report_html(
     chapters = []
     for summary in summaries[:MOST_CHAPTERS]:
         with store.read() as db:
-            chapters.append(_chapter(db, station, summary, period))
+            chapters.append(_chapter(db, station, summary, period, now))
     return render(
         "report.html",
         station,
@@ -122,23 +126,25 @@ def _summary(db: Connection, slope: Slope, period: Period, doubt: str | None) ->
     return Summary(status_of(slope, stored.assessment if stored else None, doubt), highest)
 
 
-def _chapter(db: Connection, station: Station, summary: Summary, period: Period) -> Chapter:
+def _chapter(db: Connection, station: Station, summary: Summary, period: Period, now: datetime) -> Chapter:
     # Imported here, so that a server which is never asked for a report does without matplotlib.
     from monitor.review.figures import chart_svg
 
     slope = summary.status.slope
     moment = moment_at(db, slope.id, period.until, period.history) if summary.status.assessment else None
     history = slope_history(db, slope, period)
+    span = (from_ms(history.period_ms[0]), from_ms(history.period_ms[1])) if history else None
     sets = parameter_changes(db, slope.id, period.since, period.until, period.history)
     return Chapter(
         summary=summary,
         moment=moment,
         history=history,
-        span=(from_ms(history.period_ms[0]), from_ms(history.period_ms[1])) if history else None,
+        span=span,
         plots=chart_svg(history.chart, station.zone) if history else None,
         profile=chart_svg(moment.profile, None) if moment and moment.profile else None,
         entries=folded(timeline(db, station, slope.id, period))[::-1],
-        records=point_records(db, slope, *history.period_ms) if history else [],
+        # What is still to come is no gap.
+        records=point_records(db, slope, to_ms(span[0]), to_ms(min(span[1], now))) if span else [],
         refused=refused_rows(db, slope.id, period.since, period.until, _MOST_REFUSED),
         edits=[
             (time, changed_parameters(parameter_set(db, before), parameter_set(db, after)))

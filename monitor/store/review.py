@@ -44,11 +44,15 @@ def paged_assessments(
 def parameter_changes(
     db: Connection, slope_id: str, since: datetime | None, until: datetime | None, history: int
 ) -> list[tuple[datetime, str]]:
-    """When each parameter set was first used in the period, and its digest."""
-    first = func.min(assessments.c.time)
-    query = select(first, assessments.c.parameter_set).group_by(assessments.c.parameter_set).order_by(first)
-    rows = db.execute(query.where(*in_period(assessments, slope_id, history, since, until)))
-    return [(time, set_digest) for time, set_digest in rows]
+    """Each time in the period that a parameter set came into use, or back into use, and its digest."""
+    time, digest = assessments.c["time", "parameter_set"]
+    within = in_period(assessments, slope_id, history, since, until)
+    used = (
+        select(time, digest, func.lag(digest).over(order_by=time).label("before")).where(*within).subquery()
+    )
+    changes = select(used.c.time, used.c.parameter_set).order_by(used.c.time)
+    rows = db.execute(changes.where(used.c.parameter_set.is_distinct_from(used.c.before)))
+    return [(row.time, row.parameter_set) for row in rows]
 
 
 def level_changes_of(

@@ -3,14 +3,13 @@ from html import escape
 
 import pytest
 
-from monitor.config.loading import load_station
 from monitor.cycle import run_cycle
 from monitor.review.gaps import point_records
 from monitor.review.moment import moment_at
 from monitor.review.report import write_report
 from monitor.store.database import open_store
 from monitor.times import to_ms
-from tests.review.scenes import NOW, ODD_POINTS
+from tests.review.scenes import NOW, ODD_POINTS, calm_station
 from tests.stations import (
     CHAINAGES_M,
     CRITICAL_MM,
@@ -88,15 +87,30 @@ def test_a_report_that_cannot_be_written_says_why_and_spares_the_station(cycled,
         assert outcome.code == 1 and cause in outcome.err
 
 
-def test_a_changed_parameter_is_listed_with_both_values(own, tmp_path):
-    path = own().path
-    path.write_text(path.read_text("utf-8").replace("brittleness = 3", "brittleness = 3.5"), "utf-8")
-    station = load_station(path)
-    with open_store(station) as store:
-        run_cycle(store, station, NOW + HOUR)
-    assert "<td>slip_zone.brittleness</td><td>3</td><td>3.5</td>" in written(
-        station, tmp_path / "report.html"
-    )
+def test_a_back_tests_report_overwrites_neither_its_records_nor_the_stations_store(tmp_path, cli):
+    station = calm_station(tmp_path)
+    records = tmp_path / "inbox" / "log.csv"
+    for output in (records, tmp_path / "station.db"):
+        before = output.read_bytes()
+        outcome = cli("backtest", records, "-c", station.path, "--report", output)
+        assert outcome.code == 1 and "would overwrite" in outcome.err and output.read_bytes() == before
+
+
+def test_a_changed_parameter_is_listed_with_both_values_and_so_is_its_return(tmp_path, database):
+    for hour, brittleness in enumerate((3, 3.5, 3.5, 3)):
+        table = jiweishan_table().replace("brittleness = 3", f"brittleness = {brittleness}")
+        station = make_station(tmp_path, table, database=database)
+        with open_store(station) as store:
+            run_cycle(store, station, NOW + hour * HOUR)
+    html = written(station, tmp_path / "report.html", now=NOW + 3 * HOUR)
+    listed = re.findall(r"(\d\d):00 \S+</td><td>slip_zone.brittleness</td><td>(.+?)</td><td>(.+?)</td>", html)
+    assert listed == [("01", "3", "3.5"), ("03", "3.5", "3")]
+
+
+def test_the_part_of_a_period_that_is_still_to_come_is_no_gap(tmp_path):
+    station, output = calm_station(tmp_path), tmp_path / "report.html"
+    assert "No good reading from" not in written(station, output, until=NOW + 10 * DAY)
+    assert "No good reading from" in written(station, output, until=NOW + 10 * DAY, now=NOW + 9 * DAY)
 
 
 def test_a_back_test_names_its_records_and_claims_no_mail(tmp_path, cli):
