@@ -11,7 +11,7 @@ from monitor.review.rendering import slope_link
 from monitor.store.database import open_store
 from monitor.times import utc_now
 from tests.review.scenes import GUARDED, NOW, ODD_POINTS, ODD_SLOPE, SECRET, calm_station, visiting
-from tests.stations import DAY, append, make_station, wide_csv
+from tests.stations import DAY, HOUR, append, make_station, noise, slope_table, source_table, wide_csv
 
 expect.set_options(timeout=30_000)
 
@@ -140,11 +140,35 @@ def test_names_stay_text_in_plots_behind_a_password(browser, own, secrets):
         expect(page.locator("h1")).to_contain_text(ODD_SLOPE)
 
 
-def test_an_empty_store_draws_no_empty_plot(browser, tmp_path):
-    with visiting(make_station(tmp_path)) as client, browsing(browser, client) as page:
+def test_an_empty_store_draws_no_empty_plot_and_the_first_assessment_fills_the_page(browser, tmp_path):
+    station = make_station(tmp_path)
+    with visiting(station, NOW + DAY) as client, browsing(browser, client) as page:
         page.goto("/slopes/north")
         expect(page.get_by_role("status")).to_contain_text("Nothing is on record")
         expect(page.locator("#plot")).to_be_hidden()
+        expect(page.locator(".moment")).to_contain_text("no assessment to show")
+        with open_store(station) as store:
+            run_cycle(store, station, NOW)
+        refresh(page)
+        expect(page.locator("#moment-head time")).to_be_visible()
+        assert "no assessment to show" not in page.inner_text(".moment")
+
+
+def test_an_open_data_page_keeps_its_slope_when_another_becomes_the_worst(browser, tmp_path):
+    station = make_station(
+        tmp_path, slope_table("north", ["N1"]), slope_table("south", ["S1"]), source_table()
+    )
+    with visiting(station) as client, browsing(browser, client) as page:
+        page.goto("/data")
+        expect(page.locator("#data")).to_contain_text("N1")
+        readings = wide_csv({"N1": noise(30)}, NOW - 29 * HOUR)
+        (tmp_path / "inbox" / "log.csv").write_text(readings, "utf-8")
+        with open_store(station) as store:
+            run_cycle(store, station, NOW)
+        assert "Data: south" in client.get("/data").text
+        refresh(page)
+        expect(page.locator("#data")).not_to_contain_text("never reported")
+        expect(page.locator("#data")).to_contain_text("N1")
 
 
 def test_the_histories_are_fetched_once_and_a_missing_library_is_told(browser, client):

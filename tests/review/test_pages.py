@@ -8,7 +8,7 @@ from monitor.review.rendering import slope_link
 from monitor.store.database import open_store
 from monitor.store.workers import record_stop
 from tests.review.scenes import NOW, ODD_SLOPE, calm_station, visiting
-from tests.stations import DAY, make_station, slope_table
+from tests.stations import DAY, jiweishan_table, make_station, slope_table
 
 PAGES = ("/", "/slopes/north", "/alerts", "/data", "/report")
 
@@ -58,6 +58,17 @@ def test_an_empty_store_says_so_and_a_simulated_one_is_labelled_everywhere(tmp_p
             assert response.status_code == 200 and "Simulated records" in response.text
             assert "green" not in standing(response.text)
     assert "imulated" not in client.get("/").text
+
+
+def test_a_model_without_a_figure_keeps_its_tile(tmp_path):
+    rock = "[slopes.rock]\nmodulus_gpa = 40\ntensile_modulus_gpa = 4\n"
+    station = make_station(
+        tmp_path, jiweishan_table(), rock, "poisson = 0.25\ncompressive_strength_mpa = 70\n"
+    )
+    with open_store(station) as store:
+        run_cycle(store, station, NOW)
+    with visiting(station) as client:
+        assert "<dt>Buckling margin</dt><dd><b>–</b>" in client.get("/slopes/jiweishan").text
 
 
 def test_a_thousand_slopes_are_paged_and_can_be_searched(tmp_path):

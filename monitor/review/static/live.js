@@ -36,7 +36,8 @@ async function refresh() {
   if (busy) return;
   busy = true;
   try {
-    const response = await fetch(location.origin + location.pathname + location.search, {
+    const { pathname, search } = new URL(document.querySelector("link[rel=canonical]")?.href ?? location);
+    const response = await fetch(location.origin + pathname + search, {
       signal: AbortSignal.timeout(Math.max(interval, 10000)),
     });
     if (!response.ok) return showLoss(`the server answered ${response.status}`);
