@@ -116,7 +116,7 @@ def survey(blocks: Iterable[tuple[str | None, Table, Block]], job: Job, settled:
                 if role == UNCLEAR and len(rows) and mark not in examples:
                     place = line_name(sheet, int(block.lines[rows.min()]))
                     examples[mark] = f"{place}: {text_of(cells[rows.min()])!r}"
-    for mark in examples.keys() - settled.marks.keys():
+    for mark in sorted(examples.keys() - settled.marks.keys()):
         if (verdict := role_of(mark, seen, delimiter)) is None:
             raise FileFault(
                 f"{examples[mark]} may hold decimals or thousands, and the other numbers do not settle which;"
