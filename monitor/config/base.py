@@ -4,7 +4,6 @@ import difflib
 import re
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal
-from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -88,8 +87,7 @@ def _variable_name(text: str) -> str:
 
 
 def _web_address(text: str) -> str:
-    parts = urlsplit(text)
-    if parts.scheme not in ("http", "https") or not parts.hostname or re.search(r"\s", text):
+    if not re.fullmatch(r"https?://[^\s/:?#]\S*", text, re.IGNORECASE):
         raise ValueError("must be an http:// or https:// address, without blanks")
     return text
 
