@@ -1,7 +1,7 @@
 """Inserts raw readings through the driver itself, which is several times faster than row by row."""
 
 from collections.abc import Iterable
-from itertools import chain
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from sqlalchemy import Connection
 from monitor.series.merging import Additions
 
 _COLUMNS = "point_id, import_id, time_ms, x_mm, revision, y_mm, z_mm, frame, flag"
-# Old SQLite builds take at most 999 values in a statement.
-_ROWS_PER_STATEMENT = 480
+_FULL_INSERT = f"INSERT INTO readings ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
+# A few fixed sizes, so that SQLite prepares few statements. The last takes up whatever remains.
+_ROWS_PER_STATEMENT = (2048, 64, 1)
 
 # The id of the point, the id of the import, and what it adds.
 Placed = Iterable[tuple[int, int, Additions]]
@@ -24,7 +25,7 @@ def insert_readings(db: Connection, placed: Placed) -> None:
             _copy(cursor, placed)
         else:
             for point_id, import_id, added in placed:
-                _insert(cursor, f"{point_id:d}, {import_id:d}", added)
+                _insert(cursor, [point_id, import_id], added)
     finally:
         cursor.close()
 
@@ -36,21 +37,30 @@ def _copy(cursor: Any, placed: Placed) -> None:
                 copy.write_row((point_id, import_id, *row))
 
 
-def _insert(cursor: Any, ids: str, added: Additions) -> None:
+def _insert(cursor: Any, ids: list[int], added: Additions) -> None:
     raw = added.readings
     plain = (added.revision == 0) & (raw["frame"] == 0) & (raw["flag"] == 0)
-    in_statements = np.flatnonzero(plain)[: plain.sum() // _ROWS_PER_STATEMENT * _ROWS_PER_STATEMENT]
-    if len(in_statements):
-        # Most readings differ only in time and value, so the rest need not be bound.
-        rows = ", ".join([f"({ids}, ?, ?, 0, NULL, NULL, 0, 0)"] * _ROWS_PER_STATEMENT)
-        pairs = zip(raw["time_ms"][in_statements].tolist(), raw["x"][in_statements].tolist(), strict=True)
-        values, step = list(chain.from_iterable(pairs)), 2 * _ROWS_PER_STATEMENT
-        cursor.executemany(
-            f"INSERT INTO readings ({_COLUMNS}) VALUES {rows}",
-            (values[start : start + step] for start in range(0, len(values), step)),
-        )
-    rest = Additions(np.delete(raw, in_statements), np.delete(added.revision, in_statements))
-    cursor.executemany(f"INSERT INTO readings ({_COLUMNS}) VALUES ({ids}, ?, ?, ?, ?, ?, ?, ?)", _rows(rest))
+    values: list[Any] = [None] * (2 * np.count_nonzero(plain))
+    values[::2], values[1::2] = raw["time_ms"][plain].tolist(), raw["x"][plain].tolist()
+    done = 0
+    for rows in _ROWS_PER_STATEMENT:
+        while len(values) - done >= 2 * rows:
+            cursor.execute(_plain_insert(rows), ids + values[done : done + 2 * rows])
+            done += 2 * rows
+    if not plain.all():
+        rest = _rows(Additions(raw[~plain], added.revision[~plain]))
+        cursor.executemany(_FULL_INSERT, ((*ids, *row) for row in rest))
+
+
+@cache
+def _plain_insert(rows: int) -> str:
+    """Most readings differ only in time and value, so the rest need not be bound for each.
+
+    OR FAIL spares SQLite a journal for the statement; any error undoes the whole transaction anyway.
+    """
+    pairs = ", ".join(["(?, ?)"] * rows)
+    columns = "?, ?, column1, column2, 0, NULL, NULL, 0, 0"
+    return f"INSERT OR FAIL INTO readings ({_COLUMNS}) SELECT {columns} FROM (VALUES {pairs})"
 
 
 def _rows(added: Additions) -> list[tuple[Any, ...]]:

@@ -33,6 +33,14 @@ BUSY_SECONDS = 30.0
 _KEY = func.unnest(bindparam("keys", type_=array_of(BigInteger()))).column_valued()
 _TRY_LOCKS = select(_KEY).where(func.pg_try_advisory_xact_lock(_KEY))
 
+# The cache holds one batch of an import, which would otherwise be written out piecemeal.
+_SQLITE_PRAGMAS = (
+    "foreign_keys = ON",
+    "synchronous = FULL",
+    "journal_size_limit = 67108864",
+    "cache_size = -8192",
+)
+
 # Every wait on the server ends, or one dead connection would stop all later cycles.
 _POSTGRESQL_LIMITS = {
     "connect_timeout": "10",
@@ -173,7 +181,7 @@ def _sqlite_engine(url: URL) -> Engine:
     def configure(connection: sqlite3.Connection, _: object) -> None:
         # The driver's own transactions would let DDL survive a rollback.
         connection.isolation_level = None
-        for pragma in ("foreign_keys = ON", "synchronous = FULL", "journal_size_limit = 67108864"):
+        for pragma in _SQLITE_PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     @event.listens_for(engine, "begin")
