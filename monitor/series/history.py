@@ -67,7 +67,7 @@ class PointHistory:
         value_mm = readings["displacement_mm"][good] + self._bridge_mm
         self._singles: Track = np.array([self._time_ms, value_mm, np.ones(len(value_mm))])
         self._departures_mm = departures(self._time_ms, value_mm)
-        self._bins = [_Bins(self._time_ms, value_mm, width) for width, _ in _BINS_MS] if good.any() else []
+        self._bins_by_width: dict[int, _Bins] = {}
 
         days = summarise_days(readings)
         if len(days) and len(older_days):
@@ -144,20 +144,26 @@ class PointHistory:
         parts = [self._singles[:, first:end]]
         reached_ms = self._time_ms.item(first)
         recent_ms = (last_ms // DAY_MS - RECENT_DAYS) * DAY_MS
-        for bins, (width_ms, reach_ms) in zip(self._bins, _BINS_MS, strict=True):
+        for width_ms, reach_ms in _BINS_MS:
             start_ms = max((last_ms - reach_ms) // width_ms * width_ms, recent_ms)
             if start_ms < reached_ms:
-                parts.append(bins.between(start_ms, reached_ms))
+                parts.append(self._bins(width_ms).between(start_ms, reached_ms))
                 reached_ms = start_ms
         days = bisect_left(self._day_numbers, reached_ms // DAY_MS)
         parts.append(self._day_track[:, max(days - OLDER_DAYS, 0) : days])
         return np.concatenate(parts[::-1], axis=1)[:, ::-1]
 
+    def _bins(self, width_ms: int) -> _Bins:
+        """Made on first use, since most points are read too seldom to need the narrow ones."""
+        if width_ms not in self._bins_by_width:
+            self._bins_by_width[width_ms] = _Bins(self._time_ms, self._singles[1], width_ms)
+        return self._bins_by_width[width_ms]
+
     def _daily_noise(self, today: int) -> DailyNoise:
         if self._daily is None or self._daily[0] != today:
             end = bisect_left(self._day_numbers, today)
             starts_ms = range((today - RECENT_DAYS) * DAY_MS, today * DAY_MS, DAY_MS)
-            hours = [self._bins[-1].between(start_ms, start_ms + DAY_MS) for start_ms in starts_ms]
+            hours = [self._bins(HOUR_MS).between(start_ms, start_ms + DAY_MS) for start_ms in starts_ms]
             self._daily = today, daily_noise(self._days[max(end - OLDER_DAYS, 0) : end], hours)
         return self._daily[1]
 
