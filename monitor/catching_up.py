@@ -10,8 +10,9 @@ from monitor.assessment.memory import Memory
 from monitor.assessment.record import Assessment, LevelChange
 from monitor.config.slope import Slope
 from monitor.config.station import Station
-from monitor.replaying import load_histories, replay_stored
+from monitor.replaying import replay_stored
 from monitor.store.database import Store
+from monitor.store.point_histories import load_histories
 from monitor.store.slopes import SlopeRow, slope_rows
 from monitor.times import DAY_MS, HOUR_MS, span_ms, to_ms
 

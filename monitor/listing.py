@@ -10,11 +10,12 @@ import numpy as np
 from monitor.config.base import nearest
 from monitor.config.slope import Slope
 from monitor.errors import UserError
-from monitor.replaying import accepted_until, day_windows
+from monitor.replaying import day_windows
 from monitor.series.flags import Flag
 from monitor.series.records import NEVER_MS, RawReadings, Readings, flags_in_force
 from monitor.store.database import Connection, Store
 from monitor.store.point_days import day_totals, readings_between
+from monitor.store.point_histories import accepted_until
 from monitor.store.readings import decisions_of, raw_page
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, iso, to_ms

@@ -17,6 +17,7 @@ from monitor.series.flags import Flag
 from monitor.store import point_days
 from monitor.store.assessments import assessment_at
 from monitor.store.database import Connection
+from monitor.store.latest_days import latest_summaries
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, to_ms
 
@@ -70,7 +71,7 @@ def _start(db: Connection, point_ids: list[int], event: Announcement) -> datetim
     span = min(max(2 * (event.time - onset), _SHORTEST_SPAN), _LONGEST_SPAN) if onset else _USUAL_SPAN
     start = event.time - span
     today = point_days.day_of(to_ms(event.time))
-    for days in point_days.latest_summaries(db, dict.fromkeys(point_ids[:1], today), _LEAST_DAYS).values():
+    for days in latest_summaries(db, dict.fromkeys(point_ids[:1], today), _LEAST_DAYS).values():
         if len(days) and days["count"][days["time_ms"] >= to_ms(start)].sum() < _LEAST_DAYS:
             start = min(start, from_ms(days["day"][0] * DAY_MS))
     return start

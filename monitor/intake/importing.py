@@ -1,6 +1,7 @@
 """Stores one file, a batch to a transaction."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,12 @@ from monitor.ingest.results import Batch
 from monitor.intake.choosing import file_label
 from monitor.intake.refreshing import refresh_slope
 from monitor.intake.storing import Delivery, ImportReport, store_deliveries
-from monitor.replaying import accepted_until
 from monitor.series.flags import Flag
 from monitor.series.merging import among
 from monitor.series.records import NEVER_MS, flags_in_force
 from monitor.store.database import Connection, Store
 from monitor.store.point_days import flagged_between
+from monitor.store.point_histories import accepted_until
 from monitor.store.slopes import point_rows
 from monitor.times import to_ms
 
@@ -63,7 +64,7 @@ def import_file(
     report = ImportReport(name or file_label(station, path))
     # Eight bytes a reading, which is what it takes to count flags that only later batches settle.
     added_ms: dict[str, list[Any]] = {}
-    for batch in batches_of(station, slope, path, options, now, report.file):
+    for batch in _read_ahead(batches_of(station, slope, path, options, now, report.file)):
         (added,) = store_deliveries(store, station.zone, [Delivery(slope, batch, report)], now)
         for point, addition in added.items():
             added_ms.setdefault(point, []).append(addition.readings["time_ms"].copy())
@@ -73,6 +74,15 @@ def import_file(
     with store.read() as db:
         report.flagged = _count_flagged(db, slope, added_ms)
     return report
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """The next batch is parsed while the database, which lets other threads run, stores this one."""
+    with ThreadPoolExecutor(1) as reader:
+        upcoming = reader.submit(next, batches, None)
+        while (batch := upcoming.result()) is not None:
+            upcoming = reader.submit(next, batches, None)
+            yield batch
 
 
 def _count_flagged(db: Connection, slope: Slope, added_ms: dict[str, list[Any]]) -> int:

@@ -26,7 +26,8 @@ from monitor.series.merging import in_force
 from monitor.series.records import NEVER_MS, Frame, RawReadings, Readings, joined
 from monitor.stopping import check_for_stop
 from monitor.store.database import Connection, Store
-from monitor.store.point_days import day_of, read_back, readings_between, save_days
+from monitor.store.latest_days import read_back
+from monitor.store.point_days import day_of, readings_between, save_days
 from monitor.store.readings import Decision, apply_decisions, decisions_of, first_good, raw_at, raw_page
 from monitor.store.slopes import PointRow, PointRows, lock_points, point_rows_of, save_points
 from monitor.times import DAY_MS

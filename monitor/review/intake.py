@@ -15,7 +15,8 @@ from monitor.series.flags import Flag
 from monitor.series.records import CONDITIONED, NEVER_MS, Readings
 from monitor.store.database import Connection
 from monitor.store.files import FileRow, file_rows
-from monitor.store.point_days import day_of, read_back, readings_between
+from monitor.store.latest_days import read_back
+from monitor.store.point_days import day_of, readings_between
 from monitor.store.review import RefusedRow, latest_imports, refused_rows
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, to_ms
