@@ -26,6 +26,7 @@ from monitor.cli import (
 )
 from monitor.cli.output import say
 from monitor.errors import cause_of, is_a_bug
+from monitor.tuning import tune_process
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Getting started": (demo.demo, setup.init, setup.check),
@@ -66,8 +67,7 @@ def _options(
 
 def main() -> None:
     debugging = bool(os.environ.get("SLOPEWATCH_DEBUG"))
-    # The arrays are small, so a thread pool would only add to the start-up time and the memory.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process()
     _set_up_output(debugging)
     try:
         app(prog_name="slopewatch")

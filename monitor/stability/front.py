@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from monitor.stability.result import Stability
+from monitor.times import DAY_MS
 
 # Rows of (time in ms, stage in m), oldest first: dense near the present, sparse long ago.
 FrontTrack = tuple[tuple[float, ...], ...]
 
-_DAY_MS = 86_400_000
 _MOST_ROWS = 28
 _MEMORY_DAYS = 730
 # An advance counts once it rests on enough rows and stands clear of their scatter. It must also be a
@@ -46,13 +46,13 @@ def advance_front(track: FrontTrack, time_ms: int, stability: Stability) -> tupl
         and distance
         and 0 < distance < speed * _HORIZON_DAYS
     ):
-        return track, FrontOutlook(speed, time_ms + round(distance / speed * _DAY_MS))
+        return track, FrontOutlook(speed, time_ms + round(distance / speed * DAY_MS))
     return track, FrontOutlook(speed)
 
 
 def _thinned(track: FrontTrack) -> FrontTrack:
     now = track[-1][0]
-    if len(track) > _FEWEST_ROWS and now - track[1][0] > _MEMORY_DAYS * _DAY_MS:
+    if len(track) > _FEWEST_ROWS and now - track[1][0] > _MEMORY_DAYS * DAY_MS:
         return track[1:]
     if len(track) <= _MOST_ROWS:
         return track
@@ -70,7 +70,7 @@ def _speed(track: FrontTrack, band_width_m: float) -> tuple[float | None, bool]:
     quiet, previous_age = None, 0.0
     ages = lags = ages_squared = products = lags_squared = 0.0
     for count, (time_ms, stage) in enumerate(reversed(track), 1):
-        age, lag = (now - time_ms) / _DAY_MS, latest - stage
+        age, lag = (now - time_ms) / DAY_MS, latest - stage
         ages += age
         lags += lag
         ages_squared += age * age
@@ -93,5 +93,5 @@ def _speed(track: FrontTrack, band_width_m: float) -> tuple[float | None, bool]:
 def _still_advancing(track: FrontTrack, window_days: float, speed: float) -> bool:
     """Whether the last quarter of the window kept at least half the pace: it has not stopped."""
     now, latest = track[-1]
-    time_ms, stage = next(row for row in reversed(track) if now - row[0] >= window_days / 4 * _DAY_MS)
-    return latest - stage >= speed / 2 * (now - time_ms) / _DAY_MS
+    time_ms, stage = next(row for row in reversed(track) if now - row[0] >= window_days / 4 * DAY_MS)
+    return latest - stage >= speed / 2 * (now - time_ms) / DAY_MS
