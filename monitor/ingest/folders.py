@@ -4,6 +4,7 @@ import fnmatch
 import glob
 import os
 import re
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,7 +17,19 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 def matching_files(base: Path, pattern: str) -> list[Path]:
-    """The files that `pattern` matches, oldest first. A relative pattern starts at `base`.
+    """The files that `pattern` matches, oldest first."""
+    found = [
+        (status.st_mtime_ns, folder / name)
+        for folder, files in matches_by_folder(base, pattern)
+        for name, status in files
+    ]
+    return [path for _, path in sorted(found)]
+
+
+def matches_by_folder(
+    base: Path, pattern: str
+) -> Iterator[tuple[Path, Iterator[tuple[str, os.stat_result]]]]:
+    """Each folder, with the name and status of its matching files. A relative pattern starts at `base`.
 
     A folder means the files in it, and `**` any depth of folders. A file name's letter case does not count.
     """
@@ -27,7 +40,7 @@ def matching_files(base: Path, pattern: str) -> list[Path]:
         folders, name = _folders(base, whole), "*"
     else:
         folders, name = _folders(base, whole.parent), whole.name
-    return [path for _, path in sorted({found for folder in folders for found in _files(folder, name)})]
+    return ((folder, _files(folder, name.lower())) for folder in dict.fromkeys(folders))
 
 
 def _folders(base: Path, pattern: Path) -> list[Path]:
@@ -37,24 +50,31 @@ def _folders(base: Path, pattern: Path) -> list[Path]:
     return [base / found for found in glob.glob(f"{pattern}{os.sep}", root_dir=base, recursive=True)]  # noqa: PTH207
 
 
-def _files(folder: Path, pattern: str) -> Iterator[tuple[int, Path]]:
+def _files(folder: Path, pattern: str) -> Iterator[tuple[str, os.stat_result]]:
     try:
-        entries = list(os.scandir(folder))
+        names = os.listdir(folder)  # noqa: PTH208  # a Path for each of years of files would cost too much
     except (FileNotFoundError, NotADirectoryError):
         return
     except OSError as error:
         raise UserError(f"{folder}: the folder cannot be read: {error.strerror}") from None
-    for entry in entries:
+    prefix = f"{folder}{os.sep}"
+    for name in names:
+        if not _wanted(name.lower(), pattern):
+            continue
         try:
-            if _wanted(entry.name.lower(), pattern.lower()) and entry.is_file():
-                yield entry.stat().st_mtime_ns, Path(entry.path)
+            # Not from the listing, where Windows shows an old size while a logger keeps the file open.
+            status = os.stat(prefix + name)  # noqa: PTH116
         except OSError:
             continue  # moved away since the folder was listed
+        if stat.S_ISREG(status.st_mode):
+            yield name, status
 
 
 def _wanted(name: str, pattern: str) -> bool:
     if name.startswith((".", "~$")) or name.endswith(_UNFINISHED) or name in _SYSTEM_FILES:
         return False
-    return any(
-        form == pattern or fnmatch.fnmatchcase(form, pattern) for form in (name, _BACKUP.sub("", name))
-    )
+    return _matches(name, pattern) or _matches(_BACKUP.sub("", name), pattern)
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatch.fnmatchcase(name, pattern)

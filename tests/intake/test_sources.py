@@ -4,7 +4,7 @@ import shutil
 from sqlalchemy import select
 
 from monitor.intake import importing
-from monitor.store.tables import refusals
+from monitor.store.tables import files, refusals
 from tests.stations import HOUR, START, append, slope_table, source_table, wide_csv
 
 
@@ -145,3 +145,32 @@ def test_a_long_file_is_followed_and_a_new_header_under_its_name_is_not_taken_fo
     )
     site.collect()
     assert (site.values()[-1], site.values("G2")[-1]) == (5, 6)
+
+
+def test_only_the_changed_file_among_many_is_read_and_from_where_it_left_off(site, monkeypatch):
+    for hour in range(5):
+        append(site.inbox / f"{hour}.csv", wide_csv({"G1": [hour]}, START + hour * HOUR))
+    site.collect()
+    append(site.inbox / "2.csv", wide_csv({"G1": [5]}, START + 5 * HOUR, header=False))
+    read_file, reads = importing.read_file, []
+
+    def counting(path, *arguments, **keys):
+        for batch in read_file(path, *arguments, **keys):
+            reads.append((path.name, len(batch.readings["G1"])))
+            yield batch
+
+    monkeypatch.setattr(importing, "read_file", counting)
+    site.collect()
+    assert reads == [("2.csv", 1)] and site.values() == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_file_that_has_gone_is_forgotten_but_not_those_of_a_folder_that_has(site):
+    for name in ("a.csv", "b.csv"):
+        append(site.inbox / name, wide_csv({"G1": [0]}))
+    site.collect()
+    (site.inbox / "a.csv").unlink()
+    site.collect()
+    site.inbox.rename(site.inbox.with_name("unmounted"))
+    assert codes(site.collect()) == ["source_failed"]
+    with site.store.read() as db:
+        assert db.scalars(select(files.c.file)).all() == ["inbox/b.csv"]
