@@ -15,6 +15,7 @@ from benchmarks.harness import creep, scratch, verdict, wide_lines, write_statio
 from monitor.config.loading import load_station
 from monitor.cycle import run_cycle
 from monitor.store.database import open_store
+from monitor.tuning import tune_process
 
 # The most that an assessment looks at: older days as summaries, and the last few in full.
 OLD_DAYS, RECENT_DAYS, STEP_MINUTES = 100, 4, 10
@@ -76,6 +77,7 @@ def _cycle(
 
 
 def _work(config: Path) -> None:
+    tune_process()
     station = load_station(config)
     with open_store(station) as store:
         for line in sys.stdin:

@@ -1,6 +1,6 @@
 """Carries each slope's history from its last assessment to the present, across downtime and clock steps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -26,6 +26,9 @@ SHORTEST_BACKLOG_MS = 6 * HOUR_MS
 
 
 class Progress(NamedTuple):
+    slope: Slope
+    # The slope's row as the steps found it.
+    before: SlopeRow
     # For the history: the steps that downtime left out, and then the present one.
     steps: list[Step]
     # For the alerts. They include changes among late readings, which the history could not have shown.
@@ -33,9 +36,11 @@ class Progress(NamedTuple):
 
 
 def assess_to_present(
-    store: Store, station: Station, slopes: Sequence[Slope], before: Mapping[str, SlopeRow], at: datetime
-) -> dict[str, Progress]:
+    store: Store, station: Station, slopes: Sequence[Slope], at: datetime
+) -> list[Progress]:
     at_ms = to_ms(at)
+    with store.read() as db:
+        before = slope_rows(db, [slope.id for slope in slopes])
     memories = [Memory.decode(before[slope.id].memory) for slope in slopes]
     moments = [
         (slope, _readings_to_ms(memory, at_ms)) for slope, memory in zip(slopes, memories, strict=True)
@@ -46,10 +51,10 @@ def assess_to_present(
         (slope, at_ms, history.view(until_ms))
         for (slope, until_ms), history in zip(moments, histories, strict=True)
     ]
-    return {
-        slope.id: _progress(store, station, slope, before[slope.id].assessed_at, memory, found)
+    return [
+        _progress(store, station, slope, before[slope.id], memory, found)
         for slope, memory, found in zip(slopes, memories, measure(views), strict=True)
-    }
+    ]
 
 
 def look_back(store: Store, station: Station, slope: Slope, at: datetime) -> Assessment | None:
@@ -68,12 +73,7 @@ def _readings_to_ms(memory: Memory, at_ms: int) -> int:
 
 
 def _progress(
-    store: Store,
-    station: Station,
-    slope: Slope,
-    assessed_at: datetime | None,
-    memory: Memory,
-    found: Findings,
+    store: Store, station: Station, slope: Slope, before: SlopeRow, memory: Memory, found: Findings
 ) -> Progress:
     assessor, cycle_ms = Assessor(slope, station.alerts), span_ms(station.settings.cycle)
     most = max(1, min(MOST_STEPS_A_SLOPE, MOST_STEPS_A_STATION // len(station.slopes)))
@@ -84,7 +84,7 @@ def _progress(
         steps.extend(replay_stored(store, assessor, after_ms + 1, until_ms - cycle_ms, every_ms, start))
 
     late = 0
-    if assessed_at:
+    if assessed_at := before.assessed_at:
         assessed_ms, seen_ms = to_ms(assessed_at), to_ms(memory.state.data_time or assessed_at)
         if assessed_ms - seen_ms >= SHORTEST_BACKLOG_MS and (found.coverage.newest_ms or seen_ms) > seen_ms:
             replay(seen_ms, min(assessed_ms, found.at_ms))
@@ -97,4 +97,5 @@ def _progress(
     first = first._replace(
         change=level_change(memory.state.level, first.memory.state.level, first.assessment)
     )
-    return Progress([first, *steps[late + 1 :]], [step.change for step in steps if step.change])
+    changes = [step.change for step in steps if step.change]
+    return Progress(slope, before, [first, *steps[late + 1 :]], changes)

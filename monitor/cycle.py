@@ -11,18 +11,18 @@ from monitor.alerting.announcing import announce_slope, announce_station, announ
 from monitor.alerting.facts import storable_reasons
 from monitor.assessment.assessor import Step
 from monitor.assessment.record import Assessment
-from monitor.catching_up import assess_to_present
+from monitor.catching_up import Progress, assess_to_present
 from monitor.config.slope import Slope
 from monitor.config.station import Station
 from monitor.errors import StoreUnavailable, cause_of, is_a_bug
 from monitor.health import disk_problems, worker_name
 from monitor.intake.refreshing import refresh_slopes
 from monitor.intake.sources import collect
-from monitor.sharing import claimed_groups, rare_collections
+from monitor.sharing import claimed_groups
 from monitor.store.alert_memory import load_memories
 from monitor.store.assessments import Outcome, save_cycle
-from monitor.store.database import Store
-from monitor.store.slopes import SlopeRow, lock_slopes, slope_rows
+from monitor.store.database import Connection, Store
+from monitor.store.slopes import lock_slopes
 from monitor.store.workers import Worker, record_cycle
 
 log = logging.getLogger(__name__)
@@ -50,11 +50,8 @@ def run_cycle(
     A scheduled cycle shares the slopes with the store's other workers. `problems` are the daemon's own.
     """
     started, report = time.monotonic(), CycleReport()
-    with rare_collections():
-        for group in claimed_groups(
-            store, station, station.slopes if slopes is None else slopes, at, scheduled
-        ):
-            _cycle_or_report(store, station, group, at, max(at, now or at), report)
+    for group in claimed_groups(store, station, station.slopes if slopes is None else slopes, at, scheduled):
+        _cycle_or_report(store, station, group, at, max(at, now or at), report)
     failures = [_failure(slope_id, cause) for slope_id, cause in report.failures.items()]
     problems = storable_reasons([*problems, *failures, *disk_problems(store, station)])
     announce_station(store, station, problems, at, worker=worker_name())
@@ -68,20 +65,13 @@ def cycle_slopes(
 ) -> list[Step]:
     """The whole cycle for a group of slopes. Any that another process assessed meanwhile is left out."""
     problems = take_in(store, station, slopes, now)
-    with store.read() as db:
-        before = slope_rows(db, problems)
-    progress = assess_to_present(store, station, slopes, before, at)
+    assessed = assess_to_present(store, station, slopes, at)
     with store.write() as db:
-        locked = lock_slopes(db, before)
-        ours = [(slope, progress[slope.id]) for slope in slopes if locked[slope.id] == before[slope.id]]
-        save_cycle(db, [_outcome(slope, steps, before[slope.id]) for slope, (steps, _) in ours])
-        told = load_memories(db, before)
-        for slope, (steps, changes) in ours:
-            made, memory, _ = steps[-1]
-            announce_slope(
-                db, station, slope, made, memory.state, changes, problems[slope.id], told[slope.id], at
-            )
-    return [steps[-1] for _, (steps, _) in ours]
+        locked = lock_slopes(db, [slope.id for slope in slopes])
+        ours = [each for each in assessed if each.before == locked[each.slope.id]]
+        save_cycle(db, [_outcome(each) for each in ours])
+        _announce(db, station, ours, problems, at)
+    return [each.steps[-1] for each in ours]
 
 
 def take_in(
@@ -129,8 +119,24 @@ def _failure(slope_id: str, cause: str) -> Reason:
     return Reason("slope_failed", values={"slope": slope_id, "cause": cause})
 
 
-def _outcome(slope: Slope, steps: list[Step], before: SlopeRow) -> Outcome:
+def _outcome(progress: Progress) -> Outcome:
+    slope, before, steps, _ = progress
     changes = [step.change for step in steps if step.change]
     return Outcome(
         slope, [step.assessment for step in steps], changes, steps[-1].memory.encode(), before.assessed_at
     )
+
+
+def _announce(
+    db: Connection,
+    station: Station,
+    assessed: list[Progress],
+    problems: dict[str, list[Reason]],
+    at: datetime,
+) -> None:
+    told = load_memories(db, [each.slope.id for each in assessed])
+    for slope, _, steps, changes in assessed:
+        made, memory, _ = steps[-1]
+        announce_slope(
+            db, station, slope, made, memory.state, changes, problems[slope.id], told[slope.id], at
+        )

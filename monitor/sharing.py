@@ -1,11 +1,9 @@
 """Divides a cycle's slopes among the workers on one store, through the database's own locks."""
 
-import gc
 import logging
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from datetime import datetime
 
 from monitor.config.slope import Slope
@@ -21,17 +19,6 @@ log = logging.getLogger(__name__)
 _LARGEST_GROUP = 50
 _FEWEST_GROUPS = 8
 _WAIT_SECONDS = 60
-
-
-@contextmanager
-def rare_collections() -> Iterator[None]:
-    """A group's many short-lived rows would have the collector walk all slopes' settings again and again."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 def claimed_groups(

@@ -6,8 +6,7 @@ import os
 
 
 def tune_process() -> None:
-    """To be called before numpy is loaded."""
-    # The arrays are small, so a thread pool would only add to the start-up time and the memory.
+    # Read as numpy loads. The arrays are small, so a thread pool would only cost start-up time and memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # At its usual pace the collector walks the libraries, and all slopes' settings, again and again.
     gc.set_threshold(50_000)
