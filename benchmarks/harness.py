@@ -1,11 +1,13 @@
 """What the speed benchmarks share: simulated stations and records, and timed processes."""
 
+import compileall
 import json
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -88,12 +90,20 @@ def wide_lines(times: list[str], slip_mm: NDArray[np.float64]) -> list[str]:
 
 def python(*arguments: str | Path) -> Run:
     """A whole process, from start to exit. Peak memory is read the Linux way."""
+    _compile_as_installed()
     command = [sys.executable, "-c", _TIMER, sys.executable, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
     if done.returncode:
         raise RuntimeError(done.stderr[-2000:])
     seconds, peak_kb = done.stderr.split()[-2:]
     return Run(float(seconds), float(peak_kb) / 1024, done.stdout)
+
+
+@cache
+def _compile_as_installed() -> None:
+    """pip does this for an installed program, as it has for the libraries that ours is set beside."""
+    for package in ("monitor", "alerts"):
+        compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
 
 
 def slopewatch(*arguments: str | Path) -> Run:

@@ -6,7 +6,7 @@ from statistics import median
 
 from benchmarks.harness import POINTS, creep, python, scratch, slopewatch, verdict, write_station
 
-ROWS, SPIKES, ROUNDS = 1_000_000, 100, 3
+ROWS, SPIKES, ROUNDS = 1_000_000, 100, 5
 
 _PANDAS = """
 import sqlite3, sys, pandas
