@@ -29,9 +29,12 @@ _ZONE = re.compile(
 # UTC+5:30 is also written +5.30, +5.5 and +5.50.
 _DECIMAL_MINUTES = {"5": 30, "50": 30, "75": 45}
 _ZONE_WORDS = re.compile(r"(?<![a-z])(?:local|gpst|iso)(?![a-z])")
+_ZONE_STATEMENT = r"(?:time ?zone|times|timestamps|时区)(?: are)?(?: in)?[\s:=(]*"
+_TITLE_ZONE_NAME = re.compile(
+    _ZONE_STATEMENT + r"((?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[a-z_/-]+|[a-z]+)"
+)
 _TITLE_ZONE = re.compile(
-    r"(?:time ?zone|times|timestamps|时区)(?: are)?(?: in)?[\s:=(]*"
-    r"((?:utc|gmt)[-+:\d ]*(?:(?<=\d)[.,]\d\d?)?|北京时间)\)?(?:$|[,;.])"
+    _ZONE_STATEMENT + r"((?:utc|gmt)[-+:\d ]*(?:(?<=\d)[.,]\d\d?)?|北京时间)\)?(?:$|[,;.])"
 )
 _TITLE_UNIT = re.compile(r"(?:\bunits?\b|单位)\s*(?:[:=]|为|is|are|in)?[\s,;]*([^\s,;)\]]+)")
 
@@ -201,6 +204,12 @@ def offset_minutes_in_title(title: str) -> int | None:
     """The offset in a title such as `Time zone: UTC`. One such as `(UTC+1) Rome` may have summer time."""
     stated = _TITLE_ZONE.search(_plain(title))
     return offset_minutes_in(stated[1]) if stated else None
+
+
+def zone_named_in_title(title: str) -> str | None:
+    """The folded name in a title such as `Time zone: CET` or `Times in Europe/Rome`."""
+    names = _TITLE_ZONE_NAME.findall(_plain(title))
+    return next((name for name in names if "/" in name or name in words.ZONE_ABBREVIATIONS), None)
 
 
 def is_summary(text: str) -> bool:

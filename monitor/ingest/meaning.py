@@ -20,7 +20,7 @@ def interpret(
     columns: list[Column], data: list[list[str]], titles: list[str], job: Job, earlier: Table | None
 ) -> Table:
     """`titles` run from the sheet's name down to the header. Those of an `earlier` table still hold."""
-    time = find_time(columns, data, job)
+    time = find_time(columns, data, titles, job)
     stated = (label for title in reversed(titles) if (label := unit_in_title(title)) != Label())
     title = next(stated, earlier.title_unit if earlier else Label())
     offsets = (offset for text in reversed(titles) if (offset := offset_minutes_in_title(text)) is not None)

@@ -7,7 +7,7 @@ from monitor.config.base import nearest
 from monitor.ingest import vocabulary as words
 from monitor.ingest.cells import fold, to_cells
 from monitor.ingest.dates import has_clock, has_offset, is_clock, is_date
-from monitor.ingest.labels import bare_name, is_time_name, offset_minutes_in, words_of
+from monitor.ingest.labels import bare_name, is_time_name, offset_minutes_in, words_of, zone_named_in_title
 from monitor.ingest.numbers import is_number
 from monitor.ingest.table import Column, FileFault, Job, NoTable, TimeColumns
 from monitor.ingest.timestamps import read_stamps
@@ -38,7 +38,7 @@ def _mostly(test: Callable[[str], bool], column: Column, data: list[list[str]]) 
     return bool(samples) and 2 * sum(map(test, samples)) >= len(samples)
 
 
-def find_time(columns: list[Column], data: list[list[str]], job: Job) -> TimeColumns:
+def find_time(columns: list[Column], data: list[list[str]], titles: list[str], job: Job) -> TimeColumns:
     options = job.options
     time_format = options.time_format
     if options.time_column:
@@ -49,13 +49,14 @@ def find_time(columns: list[Column], data: list[list[str]], job: Job) -> TimeCol
         time_format = " ".join(list(words.TIME_PARTS)[: len(chosen)])
     if not time_format and options.time_origin is None:
         _check_numbers(chosen[0], data)
-    if not any(map(has_offset, samples_of(chosen[0], data[:1]))):
-        _check_zone_names(chosen, columns, data, job)
     offsets = (offset_minutes_in(text) for column in chosen for text in column.texts)
+    offset_minutes = next((offset for offset in offsets if offset is not None), None)
+    if not any(map(has_offset, samples_of(chosen[0], data[:1]))):
+        _check_zone_names(chosen, columns, data, titles if offset_minutes is None else [], job)
     return TimeColumns(
         tuple(column.index for column in chosen),
         time_format,
-        next((offset for offset in offsets if offset is not None), None),
+        offset_minutes,
         gps=any("gpst" in fold(column.name) for column in chosen),
         whole_hours=bare_name(chosen[-1].own) in words.TIME_PARTS["%H"],
     )
@@ -103,9 +104,12 @@ def _refuse_a_time_for_each_point(columns: list[Column], dates: list[Column], jo
         )
 
 
-def _check_zone_names(chosen: list[Column], columns: list[Column], data: list[list[str]], job: Job) -> None:
+def _check_zone_names(
+    chosen: list[Column], columns: list[Column], data: list[list[str]], titles: list[str], job: Job
+) -> None:
     """A zone that the file names, but that cannot be applied, must at least be the one in force."""
     said = {word for column in chosen for word in words_of(column.name) if word in words.ZONE_ABBREVIATIONS}
+    said.update(filter(None, map(zone_named_in_title, titles)))
     for column in columns:
         if bare_name(column.own) in words.ZONE_NAMES:
             said.update(map(fold, samples_of(column, data)))

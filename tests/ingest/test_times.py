@@ -181,6 +181,8 @@ def test_times_may_count_from_an_origin(read):
         ("Time zone: GMT+5.75\ntime", {}, "06:15"),
         ("时间(北京时间)", {}, "04:00"),
         ("All times are UTC\ntime", {}, "12:00"),
+        ("Time zone: EST\nTime (UTC)", {}, "12:00"),
+        ("Times are estimates\ntime", {}, "10:00"),
         ("Exported 2024-07-01 10:00 UTC\ntime", {}, "10:00"),
     ],
 )
@@ -233,9 +235,15 @@ def test_a_time_that_the_clocks_skipped_is_refused(read):
 
 
 @pytest.mark.parametrize(
-    ("header", "text"), [("time (CET)", "2024-01-05 12:00"), ("time;tz", "2024-01-05 12:00;CET")]
+    ("header", "text"),
+    [
+        ("time (CET)", "2024-01-05 12:00"),
+        ("time;tz", "2024-01-05 12:00;CET"),
+        ("Time zone: CET\ntime", "2024-01-05 12:00"),
+        ("All times are in Europe/Zurich.\ntime", "2024-01-05 12:00"),
+    ],
 )
 def test_a_zone_that_the_file_names_must_be_the_one_in_force(read, header, text):
-    with pytest.raises(UserError, match="said to be in CET; set timezone"):
+    with pytest.raises(UserError, match=r"said to be in (CET|EUROPE/ZURICH); set timezone"):
         read(table(text, header=header), zone="Asia/Shanghai")
     assert clocks_of(read(table(text, header=header), zone=ZURICH)) == ["11:00"]
