@@ -18,5 +18,6 @@ def test_the_demo_goes_from_green_to_red_and_leaves_a_station_to_look_at(cli, tm
         for path in (folder / "mail").glob("*.eml")
     ]
     assert any(mail["Subject"].startswith("[RED] Jiweishan") for mail in mails)
+    assert not any("may be broken" in reason for row in rows for reason in row["reasons"])
     assert "simulated" in (folder / "report.html").read_text(encoding="utf-8").lower()
     assert "is not empty" in cli("demo", "--folder", folder).err

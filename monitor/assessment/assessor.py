@@ -49,16 +49,16 @@ class Assessor:
         advanced = found.attempt(advance_front, memory.front, coverage.newest_ms or found.at_ms, stability)
         front, outlook = advanced or (memory.front, None)
         alarmed = memory.state.level >= Level.YELLOW
-        damaged, drops = find_damage(self.slope.watched_points, found.view, memory.drops, alarmed)
+        damage = find_damage(self.slope.watched_points, found.view, memory.drops, alarmed)
         models = grade(stability, self.slope.thresholds)
         model_level = models.holding_level
         if stability.fit_status in _DOUBTFUL_FITS:
             # What was found with other settings is no evidence under these.
             model_level = memory.model_level if memory.parameters == self.slope.digest else Level.GREEN
-        evidence = _evidence(found, models, model_level, damaged)
+        evidence = _evidence(found, models, model_level, damage.doubted)
         state = advance(memory.state, evidence, time, self.policy.hold)
 
-        reasons = [*models.reasons, *_remarks(found, damaged)]
+        reasons = [*models.reasons, *_remarks(found, damage.evident)]
         if held := why_held(state, evidence):
             by_fit = held.code == "held_margin" and model_level >= state.level > models.holding_level
             reasons.append(Reason("held_fit", state.level) if by_fit else held)
@@ -78,7 +78,7 @@ class Assessor:
             **{name: getattr(stability, name) for name in _STABILITY_FIELDS},
             **(_movement_fields(found.movement) if found.movement else {}),
         )
-        remembered = Memory(state, model_level, front, drops, self.slope.digest)
+        remembered = Memory(state, model_level, front, damage.drops, self.slope.digest)
         return Step(assessment, remembered, level_change(memory.state.level, state.level, assessment))
 
 

@@ -20,20 +20,31 @@ class Drop(NamedTuple):
     doubted_at_mm: float | None = None
 
 
-def find_damage(
-    points: Sequence[Point], view: View, known: Mapping[str, Drop], alarmed: bool
-) -> tuple[frozenset[str], dict[str, Drop]]:
-    """The points in doubt, and the drops to remember."""
-    damaged, drops = set(), {}
+class Damage(NamedTuple):
+    # While a point is in doubt, the level may not fall.
+    doubted: frozenset[str]
+    # Those of them that are worth a notice, since chance hardly explains them.
+    evident: frozenset[str]
+    # To be remembered.
+    drops: dict[str, Drop]
+
+
+def find_damage(points: Sequence[Point], view: View, known: Mapping[str, Drop], alarmed: bool) -> Damage:
+    doubted: set[str] = set()
+    evident, drops = set(), {}
     for point in points:
         if (latest := view.points.get(point.id)) is None:
             continue
+        large_mm = _LARGE * point.noise_mm
         if latest.bridge_mm:
-            drops[point.id] = _drop(latest, known.get(point.id, Drop()), _LARGE * point.noise_mm, alarmed)
-        snapped = point.id in drops and drops[point.id].doubted_at_mm is not None
-        if snapped or (alarmed and _is_frozen(latest, _STEP_BEFORE_FREEZING * point.noise_mm)):
-            damaged.add(point.id)
-    return frozenset(damaged), drops
+            drops[point.id] = _drop(latest, known.get(point.id, Drop()), large_mm, alarmed)
+            if drops[point.id].doubted_at_mm is not None:
+                evident.add(point.id)
+        repeats, step_mm = _freezing(latest) if alarmed else (0, 0.0)
+        if step_mm > _STEP_BEFORE_FREEZING * point.noise_mm:
+            # Noise alone now and then gives one such step, and then the same reading twice.
+            (evident if repeats > 1 or step_mm >= large_mm else doubted).add(point.id)
+    return Damage(frozenset(doubted | evident), frozenset(evident), drops)
 
 
 def _drop(latest: PointView, known: Drop, large_mm: float, alarmed: bool) -> Drop:
@@ -50,11 +61,16 @@ def _drop(latest: PointView, known: Drop, large_mm: float, alarmed: bool) -> Dro
     return Drop(latest.bridge_mm, doubted_at_mm)
 
 
-def _is_frozen(latest: PointView, step_mm: float) -> bool:
-    """As at the end of a gauge's travel. With sparse readings the `stuck` flag would come too late."""
+def _freezing(latest: PointView) -> tuple[int, float]:
+    """How often the newest value has been repeated after an advance, and that advance's last full step.
+
+    So a gauge reads at the end of its travel. With sparse readings the `stuck` flag would come too late.
+    """
     values = latest.track[1]
     if len(values) < 4 or values[0] != values[1]:
-        return False
+        return 0, 0.0
     first = int((values != values[0]).argmax())
-    # The last step may have been cut short by the end of the travel.
-    return 0 < first < len(values) - 1 and bool(values[0] > values[first] > values[first + 1] + step_mm)
+    if not 0 < first < len(values) - 1 or values[first] > values[0]:
+        return 0, 0.0
+    # The very last step may have been cut short by the end of the travel.
+    return first - 1, float(values[first] - values[first + 1])

@@ -201,6 +201,13 @@ def test_a_gauge_that_breaks_during_an_alarm_brings_no_all_clear(tmp_path, broke
     assert any("point_damaged" in codes(row) for row in rows[40:43])
 
 
+@pytest.mark.parametrize(("repeats", "told"), [(1, False), (2, True)])
+def test_a_slow_gauge_that_repeats_itself_only_once_brings_no_notice(tmp_path, repeats, told):
+    slow = np.r_[noise(40, 2)[: -3 - repeats], -4, 4, [5] * (1 + repeats)]
+    rows = replay(make_station(tmp_path, slope_table()), daily({"G1": speeding_up(), "G2": slow}))
+    assert rows[-2].level >= Level.YELLOW and ("point_damaged" in codes(rows[-1])) == told
+
+
 def test_declaring_the_reset_releases_a_gauge_that_dropped(tmp_path):
     reset = f"resets = [{{ at = {(START + 40 * DAY).isoformat()} }}]"
     station = make_station(tmp_path, slope_table(points=["G1"], point_keys=reset))
