@@ -14,10 +14,9 @@ from monitor.review.status import SlopeStatus
 from monitor.series.flags import Flag
 from monitor.series.records import CONDITIONED, NEVER_MS, Readings
 from monitor.store.database import Connection
-from monitor.store.files import FileRow, file_rows
 from monitor.store.latest_days import read_back
 from monitor.store.point_days import day_of, readings_between
-from monitor.store.review import RefusedRow, latest_imports, refused_rows
+from monitor.store.review import RefusedRow, latest_imports, refused_rows, source_files
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS, from_ms, to_ms
 
@@ -70,11 +69,10 @@ class SlopeData:
 
 def slope_data(db: Connection, station: Station, status: SlopeStatus, now: datetime) -> SlopeData:
     slope = status.slope
-    files = file_rows(db, slope.id)
     return SlopeData(
         slope.id,
         _points(db, status, to_ms(now)),
-        [_source(source, files) for source in station.sources_of(slope)],
+        [_source(db, slope.id, source) for source in station.sources_of(slope)],
         [FileData(file, time) for time, file in latest_imports(db, slope.id, _MOST_FILES)],
         *refused_rows(db, slope.id, None, None, _MOST_REFUSED),
     )
@@ -85,12 +83,9 @@ def flag_counts(readings: Readings) -> dict[str, int]:
     return {label: count for label, count in counts.items() if count}
 
 
-def _source(source: Source, files: list[FileRow]) -> SourceData:
-    own = sorted(
-        (row for row in files if row.source == source.path), key=lambda row: (bool(row.error), row.read_at)
-    )
-    shown = [FileData(row.file, row.read_at, row.error) for row in own[::-1][:_MOST_FILES]]
-    return SourceData(source_label(source), source.path, len(own), sum(bool(row.error) for row in own), shown)
+def _source(db: Connection, slope_id: str, source: Source) -> SourceData:
+    count, failing, shown = source_files(db, slope_id, source.path, _MOST_FILES)
+    return SourceData(source_label(source), source.path, count, failing, [FileData(*each) for each in shown])
 
 
 def _points(db: Connection, status: SlopeStatus, now_ms: int) -> list[PointData]:

@@ -53,10 +53,6 @@ _CURSORS = select(*files.c[(*_KEY, "cursor")]).where(
 _FORGET = delete(files).where(*(files.c[name] == bindparam(f"its_{name}") for name in _KEY))
 
 
-def file_rows(db: Connection, slope_id: str) -> list[FileRow]:
-    return [FileRow(*row) for row in db.execute(select(*files.c[_NAMES]).where(files.c.slope == slope_id))]
-
-
 def file_states(db: Connection, slope_ids: Collection[str]) -> dict[str, dict[str, dict[str, FileState]]]:
     """By slope, source and file."""
     found: dict[str, dict[str, dict[str, FileState]]] = {slope_id: {} for slope_id in slope_ids}

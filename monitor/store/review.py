@@ -11,7 +11,7 @@ from monitor.assessment.record import LevelChange
 from monitor.store.assessments import StoredAssessment, assessments_between, in_period
 from monitor.store.database import Store
 from monitor.store.schema import decode_reasons
-from monitor.store.tables import assessments, imports, level_changes, refusals
+from monitor.store.tables import assessments, files, imports, level_changes, refusals
 
 _PAGE = 2000
 
@@ -82,6 +82,17 @@ def refused_rows(
     rows = select(*refusals.c["time", "file", "sheet", "line", "cause", "text"]).where(*within)
     count = db.scalar(select(func.count()).select_from(refusals).where(*within)) or 0
     return count, [RefusedRow(*row) for row in db.execute(rows.order_by(refusals.c.id.desc()).limit(limit))]
+
+
+def source_files(
+    db: Connection, slope_id: str, pattern: str | None, most: int
+) -> tuple[int, int, list[tuple[str, datetime, str | None]]]:
+    """How many files a source has, how many of them fail, and some: those first, then the last read."""
+    own = (files.c.slope == slope_id) & (files.c.source == pattern)
+    count, failing = db.execute(select(func.count(), func.count(files.c.error)).where(own)).one()
+    order = files.c.error.is_(None), files.c.read_at.desc(), files.c.file.desc()
+    shown = db.execute(select(*files.c["file", "read_at", "error"]).where(own).order_by(*order).limit(most))
+    return count, failing, [(file, time, error) for file, time, error in shown]
 
 
 def latest_imports(db: Connection, slope_id: str, limit: int) -> list[tuple[datetime, str]]:

@@ -108,3 +108,16 @@ def test_scripts_may_be_kept_under_their_own_version_alone_and_pages_never(clien
     outdated = client.get("/static/0123456789ab/live.js")
     assert "immutable" in current.headers["cache-control"] and current.text == outdated.text
     assert page.headers["cache-control"] == outdated.headers["cache-control"] == "no-store"
+
+
+def test_the_data_page_counts_a_sources_files_and_shows_the_unreadable_first(tmp_path):
+    (tmp_path / "inbox").mkdir()
+    (tmp_path / "inbox" / "0.csv").write_bytes(b"\x00\x01\x02\xff" * 100)
+    for number in range(1, 12):
+        (tmp_path / "inbox" / f"{number}.csv").write_text("time,G1\n")
+    with visiting(calm_station(tmp_path)) as client:
+        html = client.get("/data").text
+    shown = re.findall(
+        r"<tr><td>inbox/(\w+)\.csv", html.split("13 files, 1 unreadable")[1].split("</table>")[0]
+    )
+    assert shown[0] == "0" and len(shown) == 10
