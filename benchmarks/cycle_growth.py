@@ -15,7 +15,7 @@ from benchmarks.harness import (
     write_station,
 )
 
-READINGS_A_YEAR, CYCLES = 52_560, 7
+READINGS_A_YEAR, CYCLES, KEPT_FILES = 52_560, 7, 10_000
 
 _ONE_CYCLE = """
 import sys, time
@@ -63,6 +63,21 @@ def main() -> None:
             assert all(shown in run.output for run in starts)
             seconds = median(run.seconds for run in starts)
             print(f"{arguments[0]}: {seconds:.2f} s ({verdict(seconds < limit)})")
+        _with_kept_files(configs[1], header, times[-1])
+
+
+def _with_kept_files(config: Path, header: str, time: str) -> None:
+    """What old files add to a cycle while they stay in the inbox. What they hold makes no difference."""
+
+    def cycle() -> tuple[float, float]:
+        runs = [python("-c", _ONE_CYCLE, config, time) for _ in range(CYCLES)]
+        return median(float(run.output) for run in runs), median(run.peak_mb for run in runs)
+
+    seconds, peak_mb = cycle()
+    for number in range(KEPT_FILES):
+        (config.parent / "inbox" / "0" / f"{number:06}.csv").write_text(header, encoding="utf-8")
+    with_files = cycle()
+    print(f"{KEPT_FILES} kept files add {with_files[0] - seconds:.2f} s and {with_files[1] - peak_mb:.0f} MB")
 
 
 def _stock(folder: Path, header: str, lines: list[str]) -> Path:

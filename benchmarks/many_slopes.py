@@ -11,7 +11,7 @@ import time
 from datetime import datetime
 from pathlib import Path
 
-from benchmarks.harness import creep, scratch, verdict, wide_lines, write_station
+from benchmarks.harness import creep, scratch, slopewatch, verdict, wide_lines, write_station
 from monitor.config.loading import load_station
 from monitor.cycle import run_cycle
 from monitor.store.database import open_store
@@ -45,11 +45,15 @@ def main() -> None:
             for workers in ([first], [first, second]) * ROUNDS:
                 seconds, shares = _cycle(folder, upcoming, workers)
                 print(f"workers: {len(workers)}, {seconds:.1f} s, slopes: {shares} ({verdict(seconds < 30)})")
+        at = _log_next(folder, upcoming)
+        run = slopewatch("cycle", "-c", config, "--at", at, "--format", "json")
+        assert [row["last_reading_time"] for row in run.json()] == [at] * options.slopes
+        print(f"`cycle` as a whole command, with nothing cached: {run.seconds:.1f} s, {run.peak_mb:.0f} MB")
 
 
 def _stock(folder: Path, number: int) -> list[str]:
     """Writes the history, old days at one reading a day, and returns the lines still to come."""
-    a_day, kept = 24 * 60 // STEP_MINUTES, 2 * ROUNDS + 1
+    a_day, kept = 24 * 60 // STEP_MINUTES, 2 * ROUNDS + 2
     # Ending just before midnight, when the last day is at its fullest.
     times, slip_mm = creep((OLD_DAYS + RECENT_DAYS) * a_day + 1, STEP_MINUTES, (900, 1000), seed=number)
     chosen = [*range(0, OLD_DAYS * a_day, a_day), *range(OLD_DAYS * a_day, len(times) - 1)]
@@ -58,13 +62,19 @@ def _stock(folder: Path, number: int) -> list[str]:
     return lines[-kept:]
 
 
-def _cycle(
-    folder: Path, upcoming: list[list[str]], workers: list["subprocess.Popen[str]"]
-) -> tuple[float, list[int]]:
+def _log_next(folder: Path, upcoming: list[list[str]]) -> str:
+    """Adds a row to each slope's file, and returns its time."""
     at = upcoming[0][0].split(",")[0]
     for number, lines in enumerate(upcoming):
         with (folder / "inbox" / str(number) / "log.csv").open("a", encoding="utf-8") as file:
             file.write(lines.pop(0))
+    return at
+
+
+def _cycle(
+    folder: Path, upcoming: list[list[str]], workers: list["subprocess.Popen[str]"]
+) -> tuple[float, list[int]]:
+    at = _log_next(folder, upcoming)
     start = time.perf_counter()
     for worker in workers:
         print(at, file=worker.stdin)
