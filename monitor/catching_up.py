@@ -57,13 +57,17 @@ def assess_to_present(
     ]
 
 
-def look_back(store: Store, station: Station, slope: Slope, at: datetime) -> Assessment | None:
+def look_back(store: Store, station: Station, slopes: Sequence[Slope], at: datetime) -> dict[str, Assessment]:
     """Where later readings have been assessed already: what those up to `at` say, to be shown and no more."""
+    seen = {}
     with store.read() as db:
-        if at >= (Memory.decode(slope_rows(db, [slope.id])[slope.id].memory).state.data_time or at):
-            return None
-        (history,) = load_histories(db, [(slope, to_ms(at))])
-    return next(Assessor(slope, station.alerts).replay(history, [to_ms(at)], Memory())).assessment
+        rows = slope_rows(db, [slope.id for slope in slopes])
+        for slope in slopes:
+            if at < (Memory.decode(rows[slope.id].memory).state.data_time or at):
+                (history,) = load_histories(db, [(slope, to_ms(at))])
+                (step,) = Assessor(slope, station.alerts).replay(history, [to_ms(at)], Memory())
+                seen[slope.id] = step.assessment
+    return seen
 
 
 def _readings_to_ms(memory: Memory, at_ms: int) -> int:

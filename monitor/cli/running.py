@@ -52,9 +52,7 @@ def cycle(
     slopes, now = station.chosen_slopes(slope), utc_now()
     given = None if at is None else parse_time(at, station.zone, "--at")
     with open_store(station) as store:
-        past = {
-            each.id: seen for each in slopes if given and (seen := look_back(store, station, each, given))
-        }
+        past = look_back(store, station, slopes, given) if given else {}
         for slope_id in past:
             say(f"{slope_id}: later readings have been assessed, so this is neither stored nor mailed")
         assessments, failures = list(past.values()), {}
