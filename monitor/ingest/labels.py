@@ -29,7 +29,7 @@ _ZONE = re.compile(
 # UTC+5:30 is also written +5.30, +5.5 and +5.50.
 _DECIMAL_MINUTES = {"5": 30, "50": 30, "75": 45}
 _ZONE_WORDS = re.compile(r"(?<![a-z])(?:local|gpst|iso)(?![a-z])")
-_ZONE_STATEMENT = r"(?:time ?zone|times|timestamps|时区)(?: are)?(?: in)?[\s:=(]*"
+_ZONE_STATEMENT = r"(?:time ?zone|timestamps|times|时区)(?: are)?(?: in)?[\s:=(]*"
 _TITLE_ZONE_NAME = re.compile(
     _ZONE_STATEMENT + r"((?:africa|america|asia|atlantic|australia|europe|indian|pacific)/[a-z_/-]+|[a-z]+)"
 )

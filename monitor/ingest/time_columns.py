@@ -2,12 +2,21 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from monitor.config.base import nearest
 from monitor.ingest import vocabulary as words
 from monitor.ingest.cells import fold, to_cells
 from monitor.ingest.dates import has_clock, has_offset, is_clock, is_date
-from monitor.ingest.labels import bare_name, is_time_name, offset_minutes_in, words_of, zone_named_in_title
+from monitor.ingest.labels import (
+    bare_name,
+    is_time_name,
+    offset_minutes_in,
+    offset_minutes_in_title,
+    words_of,
+    zone_named_in_title,
+)
 from monitor.ingest.numbers import is_number
 from monitor.ingest.table import Column, FileFault, Job, NoTable, TimeColumns
 from monitor.ingest.timestamps import read_stamps
@@ -52,7 +61,8 @@ def find_time(columns: list[Column], data: list[list[str]], titles: list[str], j
     offsets = (offset_minutes_in(text) for column in chosen for text in column.texts)
     offset_minutes = next((offset for offset in offsets if offset is not None), None)
     if not any(map(has_offset, samples_of(chosen[0], data[:1]))):
-        _check_zone_names(chosen, columns, data, titles if offset_minutes is None else [], job)
+        stated = (offset_minutes, *map(offset_minutes_in_title, titles))
+        _check_zone_names(chosen, columns, data, titles if set(stated) == {None} else [], job)
     return TimeColumns(
         tuple(column.index for column in chosen),
         time_format,
@@ -113,10 +123,22 @@ def _check_zone_names(
     for column in columns:
         if bare_name(column.own) in words.ZONE_NAMES:
             said.update(map(fold, samples_of(column, data)))
-    seasons = (datetime(from_ms(job.now_ms).year, month, 1, tzinfo=job.zone) for month in (1, 7))
-    known = {fold(name or "") for name in (str(job.zone), *(season.tzname() for season in seasons))}
-    if not job.zone_is_set and (others := said - known):
+    if not job.zone_is_set and (others := [name for name in said if not _names_the_zone(name, job)]):
         raise FileFault(f"the times are said to be in {min(others).upper()}; set timezone or utc_offset_h")
+
+
+def _names_the_zone(name: str, job: Job) -> bool:
+    """By its own name, by an abbreviation, or by the name of a place that keeps the same time."""
+    seasons = [datetime(from_ms(job.now_ms).year, month, 1, tzinfo=job.zone) for month in (1, 7)]
+    if name in {fold(own or "") for own in (str(job.zone), *(season.tzname() for season in seasons))}:
+        return True
+    place = _places().get(name) if "/" in name else None
+    return place is not None and all(ZoneInfo(place).utcoffset(each) == each.utcoffset() for each in seasons)
+
+
+@cache
+def _places() -> dict[str, str]:
+    return {fold(key): key for key in available_timezones()}
 
 
 def _parts(columns: list[Column]) -> list[Column]:

@@ -182,6 +182,8 @@ def test_times_may_count_from_an_origin(read):
         ("时间(北京时间)", {}, "04:00"),
         ("All times are UTC\ntime", {}, "12:00"),
         ("Time zone: EST\nTime (UTC)", {}, "12:00"),
+        ("Time zone: Europe/Rome\ntime", {}, "10:00"),
+        ("Time zone: UTC-5. Times in EST\ntime", {}, "17:00"),
         ("Times are estimates\ntime", {}, "10:00"),
         ("Exported 2024-07-01 10:00 UTC\ntime", {}, "10:00"),
     ],
@@ -240,6 +242,7 @@ def test_a_time_that_the_clocks_skipped_is_refused(read):
         ("time (CET)", "2024-01-05 12:00"),
         ("time;tz", "2024-01-05 12:00;CET"),
         ("Time zone: CET\ntime", "2024-01-05 12:00"),
+        ("Timestamps in CET\ntime", "2024-01-05 12:00"),
         ("All times are in Europe/Zurich.\ntime", "2024-01-05 12:00"),
     ],
 )
