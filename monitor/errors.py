@@ -5,6 +5,10 @@ class UserError(Exception):
     """Something the user can mend. The message names the place and the cause."""
 
 
+class FileUnavailable(UserError):
+    """The system could not read a file. Unlike one that makes no sense, it may be read at the next try."""
+
+
 class StoreError(UserError):
     """The database refused or failed."""
 

@@ -15,21 +15,22 @@ _BACKUP = re.compile(r"(\.\d+)?\.backup$", re.IGNORECASE)
 _UNFINISHED = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".swp", "~")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
+# A file's name, and its status unless the system would not give that.
+Match = tuple[str, os.stat_result | None]
+
 
 def matching_files(base: Path, pattern: str) -> list[Path]:
     """The files that `pattern` matches, oldest first."""
     found = [
-        (status.st_mtime_ns, folder / name)
+        (status.st_mtime_ns if status else 0, folder / name)
         for folder, files in matches_by_folder(base, pattern)
         for name, status in files
     ]
     return [path for _, path in sorted(found)]
 
 
-def matches_by_folder(
-    base: Path, pattern: str
-) -> Iterator[tuple[Path, Iterator[tuple[str, os.stat_result]]]]:
-    """Each folder, with the name and status of its matching files. A relative pattern starts at `base`.
+def matches_by_folder(base: Path, pattern: str) -> Iterator[tuple[Path, Iterator[Match]]]:
+    """Each folder, with its matching files. A relative pattern starts at `base`.
 
     A folder means the files in it, and `**` any depth of folders. A file name's letter case does not count.
     """
@@ -50,7 +51,7 @@ def _folders(base: Path, pattern: Path) -> list[Path]:
     return [base / found for found in glob.glob(f"{pattern}{os.sep}", root_dir=base, recursive=True)]  # noqa: PTH207
 
 
-def _files(folder: Path, pattern: str) -> Iterator[tuple[str, os.stat_result]]:
+def _files(folder: Path, pattern: str) -> Iterator[Match]:
     try:
         names = os.listdir(folder)  # noqa: PTH208  # a Path for each of years of files would cost too much
     except (FileNotFoundError, NotADirectoryError):
@@ -64,9 +65,11 @@ def _files(folder: Path, pattern: str) -> Iterator[tuple[str, os.stat_result]]:
         try:
             # Not from the listing, where Windows shows an old size while a logger keeps the file open.
             status = os.stat(prefix + name)  # noqa: PTH116
-        except OSError:
+        except FileNotFoundError:
             continue  # moved away since the folder was listed
-        if stat.S_ISREG(status.st_mode):
+        except OSError:
+            status = None  # left for its reader to report
+        if status is None or stat.S_ISREG(status.st_mode):
             yield name, status
 
 

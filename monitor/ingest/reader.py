@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from monitor.config.slope import Slope
 from monitor.config.source import FileFormat
-from monitor.errors import UserError
+from monitor.errors import FileUnavailable, UserError
 from monitor.ingest.cells import fold
 from monitor.ingest.read_text import read_text
 from monitor.ingest.results import Batch, Layout, Refusal
@@ -60,7 +60,7 @@ def read_file(
     except FileFault as fault:
         raise UserError(f"{name}: {fault}") from None
     except OSError as error:
-        raise UserError(f"{name}: cannot be read: {error.strerror or error}") from None
+        raise FileUnavailable(f"{name}: cannot be read: {error.strerror or error}") from None
     # One file, however strange, must not stop the others from being read.
     except Exception as error:
         raise UserError(f"{name}: cannot be read: unexpected {type(error).__name__}: {error}") from error

@@ -1,5 +1,6 @@
 """The sheets of an xlsx, xls or ods workbook, as text."""
 
+import errno
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -95,6 +96,9 @@ def read_sheets(handle: BinaryIO, zipped: bool, wanted: tuple[str, ...] | None) 
         raise FileFault("is protected by a password; save it without one") from None
     # The library's panics on damaged files do not derive from Exception.
     except BaseException as error:
+        # A damaged archive can ask for a place that does not exist; any other such error is the disk's.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
         raise FileFault(f"is a damaged or unfinished workbook ({error}); save it again") from None
 
 

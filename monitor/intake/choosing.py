@@ -1,6 +1,7 @@
 """Which source's settings apply to a file that is named on the command line or pushed."""
 
 from fnmatch import fnmatch
+from itertools import takewhile
 from pathlib import Path, PurePath
 
 from monitor.config.base import nearest
@@ -34,6 +35,13 @@ def format_for(station: Station, slope: Slope, path: Path, source_name: str | No
 
 def source_label(source: Source) -> str:
     return source.name or source.path or "unnamed"
+
+
+def bookmark_name(station: Station, slope: Slope, source: Source) -> str:
+    """What a source's files are recorded under. Two sources can share a path, as for two sheets of a book."""
+    earlier = takewhile(lambda each: each is not source, station.sources_of(slope))
+    place = sum(each.path == source.path for each in earlier)
+    return f"{source.path} #{place + 1}" if place else source.path or ""
 
 
 def settings_of(options: FileFormat, *but: str) -> str:

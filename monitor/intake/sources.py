@@ -8,7 +8,7 @@ from datetime import datetime
 from alerts.reasons import Reason
 from monitor.config.slope import Slope
 from monitor.config.station import Station
-from monitor.errors import StoreError, StoreUnavailable, UserError, cause_of, is_a_bug
+from monitor.errors import FileUnavailable, StoreError, StoreUnavailable, UserError, cause_of, is_a_bug
 from monitor.intake.importing import batches_of
 from monitor.intake.storing import Delivery, ImportReport, store_deliveries
 from monitor.intake.surveying import (
@@ -109,7 +109,7 @@ def _parcels_of_file(
         cause = storable(str(error) if isinstance(error, UserError) else f"{label}: {cause_of(error)}")
         if cause != file.error:
             log.warning("%s", cause, exc_info=is_a_bug(error))
-        if isinstance(error, StoreError) or not isinstance(error, UserError):
+        if isinstance(error, StoreError | FileUnavailable) or not isinstance(error, UserError):
             bookmark = replace(bookmark, signature=None)
         with store.write() as db:
             save_files(db, [replace(bookmark, error=cause)])

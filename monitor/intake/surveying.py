@@ -19,7 +19,7 @@ from monitor.config.station import Station
 from monitor.digests import digest
 from monitor.errors import UserError, cause_of
 from monitor.ingest.folders import matches_by_folder
-from monitor.intake.choosing import file_label, settings_of, source_label
+from monitor.intake.choosing import bookmark_name, file_label, settings_of, source_label
 from monitor.store.database import Store
 from monitor.store.files import FileKey, FileState, file_cursors, file_states
 from monitor.store.schema import storable
@@ -86,15 +86,16 @@ def file_failed(file: str, cause: str) -> Reason:
 def _survey(station: Station, slope: Slope, known: dict[str, dict[str, FileState]]) -> Survey:
     """`known` is used up."""
     survey = Survey()
-    for source, pattern in ((each, each.path) for each in station.sources_of(slope) if each.path):
+    for source in station.sources_of(slope):
+        name = bookmark_name(station, slope, source)
         try:
-            survey.due += _due(station, slope, source, pattern, known.get(pattern, {}), survey.problems)
+            survey.due += _due(station, slope, source, name, known.get(name, {}), survey.problems)
         except (OSError, UserError) as error:
             values = {"source": source_label(source), "cause": cause_of(error)}
             survey.problems.append(Reason("source_failed", values=values))
             # The folder may come back, so its bookmarks stay.
-            known.pop(pattern, None)
-    survey.gone = [(slope.id, pattern, file) for pattern, files in known.items() for file in files]
+            known.pop(name, None)
+    survey.gone = [(slope.id, name, file) for name, files in known.items() for file in files]
     return survey
 
 
@@ -102,32 +103,35 @@ def _due(
     station: Station,
     slope: Slope,
     source: Source,
-    pattern: str,
+    source_name: str,
     known: dict[str, FileState],
     problems: list[Reason],
 ) -> list[DueFile]:
     """Takes each file that it finds out of `known`, and adds the faults of unchanged ones to `problems`."""
+    if not source.path:
+        return []
     settings, zones = _settings_digest(slope, source), zones_of(station, source)
     due, empty = [], True
-    for folder, files in matches_by_folder(station.folder, pattern):
+    for folder, files in matches_by_folder(station.folder, source.path):
         prefix = file_label(station, folder / "_").removesuffix("_")
         for name, status in files:
             label, empty = storable(prefix + name), False
             state = known.pop(label, _UNKNOWN)
             resumes = state.settings_digest == settings
-            settled = state.waiting and not is_growing(status)
-            if settled or not resumes or state.signature != signature_of(status, zones):
-                key = slope.id, pattern, label
-                due.append(
-                    DueFile(key, source, folder / name, status.st_mtime_ns, settings, state.error, resumes)
-                )
+            if not (resumes and status and _is_done(state, status, zones)):
+                key, modified_ns = (slope.id, source_name, label), status.st_mtime_ns if status else 0
+                due.append(DueFile(key, source, folder / name, modified_ns, settings, state.error, resumes))
             elif state.error:
                 problems.append(file_failed(label, state.error))
     if empty:
-        fixed = takewhile(lambda part: not set(part) & set("*?["), Path(pattern).parts[:-1])
+        fixed = takewhile(lambda part: not set(part) & set("*?["), Path(source.path).parts[:-1])
         # Raises where the folder is missing or closed to us, which must not pass for an empty one.
         next(station.folder.joinpath(*fixed).iterdir(), None)
     return sorted(due, key=lambda file: (file.modified_ns, file.path))
+
+
+def _is_done(state: FileState, status: os.stat_result, zones: str) -> bool:
+    return state.signature == signature_of(status, zones) and (not state.waiting or is_growing(status))
 
 
 def _settings_digest(slope: Slope, source: Source) -> str:

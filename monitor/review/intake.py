@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 
 from monitor.config.point import Point
+from monitor.config.slope import Slope
 from monitor.config.source import Source
 from monitor.config.station import Station
-from monitor.intake.choosing import source_label
+from monitor.intake.choosing import bookmark_name, source_label
 from monitor.review.status import SlopeStatus
 from monitor.series.flags import Flag
 from monitor.series.records import CONDITIONED, NEVER_MS, Readings
@@ -72,7 +73,7 @@ def slope_data(db: Connection, station: Station, status: SlopeStatus, now: datet
     return SlopeData(
         slope.id,
         _points(db, status, to_ms(now)),
-        [_source(db, slope.id, source) for source in station.sources_of(slope)],
+        [_source(db, station, slope, source) for source in station.sources_of(slope)],
         [FileData(file, time) for time, file in latest_imports(db, slope.id, _MOST_FILES)],
         *refused_rows(db, slope.id, None, None, _MOST_REFUSED),
     )
@@ -83,8 +84,8 @@ def flag_counts(readings: Readings) -> dict[str, int]:
     return {label: count for label, count in counts.items() if count}
 
 
-def _source(db: Connection, slope_id: str, source: Source) -> SourceData:
-    count, failing, shown = source_files(db, slope_id, source.path, _MOST_FILES)
+def _source(db: Connection, station: Station, slope: Slope, source: Source) -> SourceData:
+    count, failing, shown = source_files(db, slope.id, bookmark_name(station, slope, source), _MOST_FILES)
     return SourceData(source_label(source), source.path, count, failing, [FileData(*each) for each in shown])
 
 

@@ -16,7 +16,7 @@ from monitor.store.tables import files, refusals
 _LONGEST_TEXT = 500
 _ROWS_AT_ONCE = 2000
 
-# The slope, the source's pattern and the file's label.
+# The slope, the source's name and the file's label.
 FileKey = tuple[str, str, str]
 
 

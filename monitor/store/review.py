@@ -85,10 +85,10 @@ def refused_rows(
 
 
 def source_files(
-    db: Connection, slope_id: str, pattern: str | None, most: int
+    db: Connection, slope_id: str, source: str, most: int
 ) -> tuple[int, int, list[tuple[str, datetime, str | None]]]:
     """How many files a source has, how many of them fail, and some: those first, then the last read."""
-    own = (files.c.slope == slope_id) & (files.c.source == pattern)
+    own = (files.c.slope == slope_id) & (files.c.source == source)
     count, failing = db.execute(select(func.count(), func.count(files.c.error)).where(own)).one()
     order = files.c.error.is_(None), files.c.read_at.desc(), files.c.file.desc()
     shown = db.execute(select(*files.c["file", "read_at", "error"]).where(own).order_by(*order).limit(most))

@@ -1,6 +1,8 @@
+import errno
 import os
 import shutil
 
+import pytest
 from sqlalchemy import select
 
 from monitor.intake import importing
@@ -174,3 +176,30 @@ def test_a_file_that_has_gone_is_forgotten_but_not_those_of_a_folder_that_has(si
     assert codes(site.collect()) == ["source_failed"]
     with site.store.read() as db:
         assert db.scalars(select(files.c.file)).all() == ["inbox/b.csv"]
+
+
+@pytest.mark.parametrize("call", ["stat", "fstat"])
+def test_a_passing_disk_fault_is_reported_and_the_file_is_read_afterwards(site, monkeypatch, call):
+    append(site.inbox / "log.csv", wide_csv({"G1": [0, 1]}))
+    real, inode = getattr(os, call), (site.inbox / "log.csv").stat().st_ino
+
+    def failing(*arguments, **keys):
+        if (status := real(*arguments, **keys)).st_ino == inode:
+            raise OSError(errno.EIO, "Input/output error")
+        return status
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, call, failing)
+        assert codes(site.collect()) == ["file_failed"]
+    assert site.collect() == [] and site.values() == [0, 1]
+
+
+def test_two_sources_on_one_path_each_keep_their_place(site, monkeypatch):
+    sources = (
+        source_table(keys=f'value_column = "{name}"\npoint = "{point}"') for name, point in ("aG", "bH")
+    )
+    site.configure(slope_table(points=("G", "H")), *sources)
+    append(site.inbox / "log.csv", wide_csv({"a": [0, 1], "b": [0, 2]}))
+    assert site.collect() == [] and (site.values("G"), site.values("H")) == ([0, 1], [0, 2])
+    monkeypatch.setattr(importing, "read_file", lambda *_, **__: 1 / 0)
+    assert site.collect() == []
