@@ -33,12 +33,12 @@ BUSY_SECONDS = 30.0
 _KEY = func.unnest(bindparam("keys", type_=array_of(BigInteger()))).column_valued()
 _TRY_LOCKS = select(_KEY).where(func.pg_try_advisory_xact_lock(_KEY))
 
-# The cache holds one batch of an import, which would otherwise be written out piecemeal.
+# A transaction may hold 8 MB of pages, or an import's batch would be written out piecemeal.
 _SQLITE_PRAGMAS = (
     "foreign_keys = ON",
     "synchronous = FULL",
     "journal_size_limit = 67108864",
-    "cache_size = -8192",
+    "cache_spill = 2048",
 )
 
 # Every wait on the server ends, or one dead connection would stop all later cycles.
