@@ -44,6 +44,8 @@ class Alarm:
     unanswered_since: datetime | None = None
     acknowledgement: Acknowledgement | None = None
     silence: Silence | None = None
+    # Whether the acknowledgement was given while the slope sent no readings.
+    answered_blind: bool = False
 
     @property
     def needs_acknowledgement(self) -> bool:
@@ -78,6 +80,7 @@ def follow(
         level=level,
         since=since,
         acknowledgement=answered,
+        answered_blind=alarm.answered_blind and answered is not None,
         told_at=alarm.told_at and min(alarm.told_at, now),
         unanswered_since=min(alarm.unanswered_since, now) if waiting and alarm.unanswered_since else None,
         silence=_lasting(alarm.silence, now),

@@ -73,6 +73,8 @@ def _remarks(event: Announcement, background: Background, voice: Voice) -> Itera
         yield voice.say("simulated")
     if (delay := background.sent_at - event.time) >= _LATE:
         yield voice.say("late", span=voice.span(delay))
+    if since := event.silent_since:
+        yield voice.say("old_readings", span=voice.span(event.time - since))
     if event.kind.states_level and (now := background.level_now) is not None and now != event.level:
         yield voice.say("overtaken", level=voice.level(now))
     if event.kind in (Kind.REMINDER, Kind.ESCALATION):
@@ -128,6 +130,8 @@ def _failure(event: Announcement, voice: Voice) -> Section:
     left = times["failure_time"] - event.time
     ends = (("earliest", "failure_earliest"), ("likeliest", "failure_time"), ("latest", "failure_latest"))
     lead = voice.say("failure_in", span=voice.span(left)) if left > timedelta(0) else voice.say("failure_now")
+    if event.silent_since and times.get("failure_latest", times["failure_time"]) < event.time:
+        lead = voice.say("failure_passed", span=voice.span(-left))
     # The likeliest time alone would suggest that there is that long to act.
     if (
         left > timedelta(0)

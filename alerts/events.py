@@ -68,3 +68,9 @@ class Announcement:
     @property
     def urgent(self) -> bool:
         return self.level >= Level.ORANGE
+
+    @property
+    def silent_since(self) -> datetime | None:
+        """For a statement of the level that rests on old readings alone, the time of the last."""
+        silent = self.kind.states_level and any(reason.code == "slope_silent" for reason in self.reasons)
+        return self.facts.times.get("last_reading_time") if silent else None

@@ -1,6 +1,7 @@
 """Subject lines, which are all that a locked phone shows."""
 
 from collections import Counter
+from datetime import timedelta
 
 from alerts.events import Announcement, Kind
 from alerts.letter import Background
@@ -21,6 +22,11 @@ def subject(event: Announcement, background: Background, voice: Voice) -> str:
         title = voice.say(event.kind)
         line = voice.say(
             "notice_subject", title=title, place=background.place, headline=_headline(event, voice)
+        )
+    if since := event.silent_since:
+        recent = event.time - since < timedelta(days=2)
+        line += voice.say(
+            "tag_silent", time=voice.time(since) if recent else since.astimezone(voice.zone).date()
         )
     if event.kind in (Kind.REMINDER, Kind.ESCALATION):
         line += voice.say(f"tag_{event.kind}")

@@ -10,7 +10,7 @@ from monitor.assessment.memory import Memory
 from monitor.assessment.record import Assessment, LevelChange
 from monitor.config.slope import Slope
 from monitor.config.station import Station
-from monitor.replaying import replay_stored
+from monitor.replaying import finest_interval_ms, replay_stored
 from monitor.store.database import Store
 from monitor.store.point_histories import load_histories
 from monitor.store.slopes import SlopeRow, slope_rows
@@ -84,7 +84,8 @@ def _progress(
     steps: list[Step] = []
 
     def replay(after_ms: int, until_ms: int) -> None:
-        every_ms, start = max(cycle_ms, (until_ms - after_ms) // most), steps[-1].memory if steps else memory
+        every_ms = max(cycle_ms, finest_interval_ms(store, slope, after_ms, until_ms, most))
+        start = steps[-1].memory if steps else memory
         steps.extend(replay_stored(store, assessor, after_ms + 1, until_ms - cycle_ms, every_ms, start))
 
     late = 0

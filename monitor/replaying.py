@@ -8,6 +8,8 @@ import numpy as np
 from monitor.assessment.assessor import Assessor, Step
 from monitor.assessment.memory import Memory
 from monitor.assessment.timing import first_in_each, reading_times
+from monitor.config.slope import Slope
+from monitor.series.records import NEVER_MS
 from monitor.stopping import check_for_stop
 from monitor.store.database import Store
 from monitor.store.point_days import day_totals
@@ -42,6 +44,15 @@ def replay_stored(
             memory = step.memory
             yield step
         next_ms = chosen_ms[-1] + every_ms - (chosen_ms[-1] - origin_ms) % every_ms
+
+
+def finest_interval_ms(store: Store, slope: Slope, since_ms: int, until_ms: int, most_steps: int) -> int:
+    """How close a replay's steps may be. Days without a reading take none, however many years they make."""
+    with store.read() as db:
+        days = len(day_totals(db, watched_ids(point_rows(db, slope.id), slope), since_ms, until_ms))
+    # Each day can begin and end in the middle of an interval.
+    over_days_ms = days * DAY_MS // (most_steps - days) if days < most_steps else NEVER_MS
+    return min((until_ms - since_ms) // most_steps, over_days_ms)
 
 
 def day_windows(totals: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -8,6 +8,7 @@ from sqlalchemy import event
 
 from alerts.levels import Level
 from monitor import catching_up, cycle
+from monitor.alerting.handling import acknowledge
 from monitor.alerting.sending import send_due
 from monitor.backtest import backtest
 from monitor.config.source import FileFormat
@@ -15,6 +16,7 @@ from monitor.cycle import run_cycle
 from monitor.health import station_health
 from monitor.ingest.reader import read_file
 from monitor.store import assessments
+from monitor.store.alert_memory import load_memory
 from monitor.store.database import open_store
 from monitor.times import to_ms, utc_now
 from tests.stations import (
@@ -292,3 +294,51 @@ def test_a_centre_of_many_slopes_assesses_each_once(rig):
     rig.configure(*map(slope_table, names))
     report = run_cycle(rig.store, rig.station, START, scheduled=True)
     assert sorted(each.slope for each in report.assessments) == sorted(names)
+
+
+def old_red_acknowledged(rig):
+    """A collapse of years ago that ends at zero, and whose alarm someone has brushed aside."""
+    rig.configure(slope_table(), source_table(), cycle="1h")
+    old = 400 * np.log(3 / np.arange(42, 2, -1))
+    (rig.folder / "inbox" / "old.csv").write_text(wide_csv({"G1": old, "G2": old}, START - 4000 * DAY, DAY))
+    assert rig.cycle(START).level == Level.RED
+    acknowledge(rig.store, rig.station, None, "duty", "old data", START)
+
+
+def test_an_alarm_from_old_readings_says_how_old_they_are(rig):
+    old_red_acknowledged(rig)
+    (subject,) = (each for each in rig.subjects(START) if each.startswith("[RED]"))
+    assert subject.endswith("(no readings since 2013-04-27)")
+    (text,) = (text for path in (rig.folder / "mail").glob("*") if "[RED]" in (text := plain_text(path)))
+    assert "The last reading was 3961 days ago" in text and "at any moment" not in text
+
+
+def test_readings_that_follow_years_of_silence_are_gone_through_at_the_cycles_pace(rig):
+    old_red_acknowledged(rig)
+    surge = np.clip(60.0 * (np.arange(100) - 85), 0, None)
+    append(rig.file, wide_csv({"G1": surge + noise(100), "G2": surge + noise(100, 1)}, START - 98 * HOUR))
+    rig.cycle(now := START + HOUR)
+    with rig.store.read() as db:
+        assert START - 14 * HOUR < load_memory(db, rig.slope.id).alarm.since < START
+    assert sum(each.startswith("[RED]") and "no readings" not in each for each in rig.subjects(now)) == 1
+
+
+def test_an_acknowledgement_of_a_silent_slope_ends_when_new_readings_bear_the_level_out(rig):
+    old_red_acknowledged(rig)
+    slip = np.clip(60.0 * (np.arange(20) - 8), 0, None)
+    header, *lines = wide_csv({"G1": slip + noise(20), "G2": slip + noise(20, 1)}, START + HOUR).splitlines(
+        True
+    )
+    append(rig.file, header)
+    reds = []
+    for hour, line in enumerate(lines, 1):
+        append(rig.file, line)
+        now = START + hour * HOUR
+        assert rig.cycle(now).level == Level.RED
+        reds.append(sum(each.startswith("[RED]") and "reminder" not in each for each in rig.subjects(now)))
+    assert reds[:8] == [1] * 8 and reds[-1] == 2
+
+
+def plain_text(path):
+    mail = message_from_bytes(path.read_bytes(), policy=policy.default)
+    return f"{mail['Subject']}\n{' '.join(mail.get_body(('plain',)).get_content().split())}"

@@ -44,12 +44,15 @@ def announce_slope(
     """
     contacts = followers(station, slope.id)
     rose_to = next((each.level for each in reversed(changes) if each.level > each.previous), None)
+    if stored.alarm.answered_blind and assessment.is_current and state.supported_time == assessment.time:
+        # Whoever answered may have taken it for the echo of old readings.
+        rose_to = state.level
     alarm = alarms.follow(stored.alarm, state.level, state.since, now, rose_to)
     memory = replace(
         stored, alarm=alarm, notices=notices.rearm(stored.notices) if rose_to else stored.notices
     )
     _tell_missed(db, contacts, assessment, alarm, changes, now)
-    memory = _tell_level(db, station, contacts, assessment, memory, now)
+    memory = _tell_level(db, station, contacts, assessment, stored.alarm.announced, memory, now)
     memory = _tell_faults(db, station, slope, contacts, assessment, problems, memory, now)
     if memory != stored:
         save_memory(db, slope.id, memory)
@@ -67,9 +70,8 @@ def announce_unassessed(
         last = latest_assessments(db, slope_id)[slope_id].assessment
         last = replace(last, reasons=(*last.reasons, failure))
         alarm = alarms.follow(stored.alarm, stored.alarm.level, stored.alarm.since, now)
-        memory = _tell_level(
-            db, station, followers(station, slope_id), last, replace(stored, alarm=alarm), now
-        )
+        contacts = followers(station, slope_id)
+        memory = _tell_level(db, station, contacts, last, alarm.announced, replace(stored, alarm=alarm), now)
         if memory != stored:
             save_memory(db, slope_id, memory)
 
@@ -104,12 +106,13 @@ def _tell_level(
     station: Station,
     contacts: Sequence[Contact],
     assessment: Assessment,
+    last_told: Level,
     memory: Memory,
     now: datetime,
 ) -> Memory:
     repeat = {Level.ORANGE: station.alerts.repeat_orange, Level.RED: station.alerts.repeat_red}
     alarm, calls = alarms.decide(memory.alarm, contacts, repeat, now)
-    previous = memory.alarm.announced if memory.alarm.announced != alarm.level else None
+    previous = last_told if last_told != alarm.level else None
     threads = memory.threads
     for call in calls:
         readers = languages(contacts, call.recipients)

@@ -68,11 +68,15 @@ def _name(station: Station, slope: Slope) -> str:
 
 def _with_trend(db: Connection, slope: Slope, event: Announcement, background: Background) -> Background:
     background = replace(background, level_now=load_memory(db, slope.id).alarm.level)
+    latest = event.facts.times.get("last_reading_time")
     for span in _TREND_SPANS:
         if stored := assessment_at(db, slope.id, event.time - span):
             earlier = stored.assessment
             # Figures from the very same readings would pass for a steady slope.
-            if earlier.last_reading_time == event.facts.times.get("last_reading_time"):
+            if not (latest and earlier.last_reading_time and earlier.last_reading_time < latest):
                 break
-            return replace(background, earlier=figures_of(earlier), earlier_by=event.time - earlier.time)
+            # By the readings' times, since hours of them can arrive between two cycles.
+            return replace(
+                background, earlier=figures_of(earlier), earlier_by=latest - earlier.last_reading_time
+            )
     return background

@@ -12,6 +12,7 @@ from monitor.config.station import Station
 from monitor.errors import UserError
 from monitor.store import outbox
 from monitor.store.alert_memory import add_acknowledgement, add_silence, load_memory, save_memory
+from monitor.store.assessments import latest_assessments
 from monitor.store.database import Store
 from monitor.store.schema import storable
 from monitor.store.slopes import lock_slopes
@@ -50,7 +51,8 @@ def acknowledge(
             )
         acknowledgement = Acknowledgement(now, slope.id, alarm.level, who, reason)
         add_acknowledgement(db, acknowledgement)
-        alarm = replace(alarm, acknowledgement=acknowledgement, unanswered_since=None)
+        blind = not latest_assessments(db, slope.id)[slope.id].assessment.is_current
+        alarm = replace(alarm, acknowledgement=acknowledgement, unanswered_since=None, answered_blind=blind)
         save_memory(db, slope.id, replace(memory, alarm=alarm))
     return acknowledgement
 

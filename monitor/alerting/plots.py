@@ -52,9 +52,11 @@ def _steps(slope: Slope, name: str, event: Announcement) -> Sequence[tuple[Level
     if name in FACTORS:
         ladder: Ladder = getattr(slope.thresholds, name)
         return ladder.steps
-    # Where acceleration set the level, the bands of plain velocity would seem to contradict it.
+    # The bands would seem to contradict a level that acceleration set, or that a brief velocity outruns.
+    steps = slope.movement.velocity_mm_d.steps
     by_velocity = not event.level or any(reason.code == "velocity" for reason in causes(event))
-    return slope.movement.velocity_mm_d.steps if by_velocity else ()
+    outrun = any(level > event.level and event.facts.figures[name] >= limit for level, limit in steps)
+    return steps if by_velocity and not outrun else ()
 
 
 def _leading_figure(event: Announcement) -> str | None:
@@ -78,16 +80,17 @@ def _start(db: Connection, point_ids: list[int], event: Announcement) -> datetim
 
 
 def _figure_series(db: Connection, slope_id: str, name: str, start: datetime, end: datetime) -> Series:
-    """Evenly spaced samples, each found through the index."""
-    series: list[tuple[datetime, float | None]] = []
+    """Evenly spaced samples, each found through the index, and dated by its newest reading."""
+    series: dict[datetime, float | None] = {}
     step, time = (end - start) / _ASSESSMENTS, end
     while (stored := assessment_at(db, slope_id, time)) and stored.assessment.time >= start:
-        series.append((stored.assessment.time, figures_of(stored.assessment).get(name)))
+        if (read_at := stored.assessment.last_reading_time) and read_at >= start:
+            series.setdefault(read_at, figures_of(stored.assessment).get(name))
         # Closer together toward the end, which is all there is of a station that has just started.
         time = stored.assessment.time - min(
             step, max((end - stored.assessment.time) / 4, timedelta(seconds=1))
         )
-    return series[::-1]
+    return sorted(series.items())
 
 
 def _displacement(db: Connection, point_id: int, start: datetime, end: datetime) -> Series:

@@ -50,7 +50,7 @@ def _lines(db: Connection, station: Station, now: datetime) -> list[SlopeLine]:
             lines.append(SlopeLine(slope.id, BLIND_LEVEL, current=False))
             continue
         made = latest[slope.id].assessment
-        current = made.data_status in ("ok", "partial") and abs(now - made.time) <= 3 * station.settings.cycle
+        current = made.is_current and abs(now - made.time) <= 3 * station.settings.cycle
         level = max(made.level, Level.GREEN if current else BLIND_LEVEL)
         unacknowledged = slope.id in alarms and alarms[slope.id].needs_acknowledgement
         lines.append(

@@ -60,6 +60,11 @@ class Assessment:
     fit_detail: dict[str, Any] = field(default_factory=dict)
     velocities_mm_d: dict[str, float | None] = field(default_factory=dict)
 
+    @property
+    def is_current(self) -> bool:
+        """Whether any point is reporting."""
+        return self.data_status in ("ok", "partial")
+
     def row(self) -> dict[str, Any]:
         """The output fields as plain values."""
         row = {name: getattr(self, name) for name in FIELDS}

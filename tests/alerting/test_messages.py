@@ -135,6 +135,12 @@ def test_each_alarm_is_one_thread_for_each_recipient(make_desk, no_plots):
     assert clear["Subject"] == "[GREEN] Jiweishan: all clear, down from RED"
 
 
+def test_a_trend_is_dated_by_the_readings_and_not_by_their_arrival(desk):
+    desk.cycle(Level.GREEN, last_reading_time=desk.now - timedelta(hours=5))
+    desk.cycle(Level.RED, minutes=1)
+    assert "falling; 5 h earlier it was 1.40" in body(desk.files()[-1])
+
+
 def test_a_long_queue_is_hurried_by_plotting_only_its_end(desk, monkeypatch):
     monkeypatch.setattr("monitor.alerting.courier._MOST_PLOTTED", 1)
     for level in (Level.GREEN, Level.YELLOW, Level.RED):
