@@ -52,10 +52,10 @@ def chambon_row(name: str, records: Sequence[Record]) -> Row:
     return Row(
         name,
         "orange 7 d ahead, red at the last reading, last forecast within 2 d",
-        f"{met} of {count} meet all: orange {_span(leads)} d ahead, {reds} red, "
-        f"error {_span(errors, '+.1f')} d",
+        f"met in {met} of {count} runs: orange {_span(leads)} d ahead; red in {reds}; "
+        f"forecast off by {_span(errors, '+.1f')} d",
         met == count,
-        f"{plain_reds} red, error {_span(plain_errors, '+.1f')} d",
+        f"red in {plain_reds}; forecast off by {_span(plain_errors, '+.1f')} d",
     )
 
 
