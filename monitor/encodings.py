@@ -21,14 +21,26 @@ def marked_encoding(start: bytes, setting: str | None) -> tuple[str | None, int]
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding, len(mark)
-    # Without a mark, UTF-16 shows in the zero that goes with each ASCII character.
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
-        return ("utf-16-le" if odd > even else "utf-16-be"), 0
+    if unmarked := _unmarked_utf_16(start):
+        return unmarked, 0
     if setting is None:
         return None, 0
     name = codecs.lookup(setting).name
     return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(name, name), 0
+
+
+def _unmarked_utf_16(start: bytes) -> str | None:
+    """It shows in the zero that goes with each ASCII character."""
+    # Beside a time that is written in single bytes, zeros are junk.
+    if b"\0" not in start or re.search(rb"\d\d[-/.:]\d\d[-/.: ,;\t]", start):
+        return None
+    # So is a run of them, and junk further on must not outweigh the first lines.
+    start = start.replace(bytes(4), b"")
+    for sample in (start, start[:64]):
+        even, odd = sample[0::2].count(0), sample[1::2].count(0)
+        if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
+            return "utf-16-le" if odd > even else "utf-16-be"
+    return None
 
 
 def guess_encoding(data: bytes, names: Iterable[str]) -> str:

@@ -41,7 +41,7 @@ def read_text(handle: BinaryIO, job: Job, cursor: dict[str, Any] | None, growing
     reader.account.add_table(table, None)
 
     def finished(batch: Batch, place: Place, waiting: bool = False) -> Batch:
-        layout = reader.account.layout(reader.conventions, file.encoding or "ascii")
+        layout = reader.account.layout(reader.conventions, file.encoding or file.guessed_encoding or "ascii")
         cursor = bookmark.advance(file, place)
         return replace(
             batch, cursor=cursor, progress=place.offset / file.size, layout=layout, waiting=waiting

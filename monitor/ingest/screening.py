@@ -10,6 +10,7 @@ from monitor.config.base import nearest
 from monitor.ingest import limits
 from monitor.ingest.cells import Integers, Mask, alike, fold, text_of
 from monitor.ingest.labels import is_summary, read_label, unit_in_title
+from monitor.ingest.not_text import is_corrupt
 from monitor.ingest.numbers import is_number
 from monitor.ingest.results import Refusal
 from monitor.ingest.table import RTKLIB, Block, FileFault, Job, Table, line_name
@@ -122,11 +123,16 @@ class Screen:
         return bool(name) and not self.job.is_slope(name)
 
     def _set_notes_aside(self, untimed: Mask) -> None:
+        """Junk is no note: it may stand where readings were."""
+        corrupt = np.zeros(len(untimed), bool)
         for row in np.flatnonzero(untimed).tolist():
-            if _is_note(cells := self.block.row(row), self.table, self.job):
+            if is_corrupt(cells := self.block.row(row)):
+                corrupt[row] = True
+            elif _is_note(cells, self.table, self.job):
                 self.live[row] = False
                 self.notes.append(row)
                 self._check_unit_of_note(" ".join(cells), row)
+        self.refuse(corrupt, lambda _: "is corrupt: it holds bytes that are not text")
 
     def _check_unit_of_note(self, note: str, row: int) -> None:
         """A unit that is stated under the data must not lose to the default in silence."""

@@ -10,6 +10,7 @@ from monitor.ingest import rtklib
 from monitor.ingest.cells import bytes_of, fold, shapes
 from monitor.ingest.dates import is_date, match_date
 from monitor.ingest.header import find_table, names_the_time
+from monitor.ingest.not_text import is_junk
 from monitor.ingest.numbers import is_number
 from monitor.ingest.table import Block, Grid, Job, NoTable, Place, Table
 
@@ -47,7 +48,7 @@ def _next_table(grid: Grid, block: Block, table: Table, job: Job) -> Table | Non
         rows = [block.row(index) for index in run]
         if all(tuple(filter(None, cells)) in known for cells in rows):
             continue
-        if any(_is_header(cells, table, job) for cells in rows):
+        if any(_is_header(cells, table, job) and not is_junk("".join(cells)) for cells in rows):
             # A TOA5 header is known by its first line.
             skip = next((index for index, cells in enumerate(rows) if cells[:1] == ["TOA5"]), 0)
             following = table_at(grid, block.place_of(run[skip]), table, job)

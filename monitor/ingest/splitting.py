@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from monitor.ingest import limits, rtklib
 from monitor.ingest.cells import Cells, Mask, alike, bytes_of, clean, padded, text_of, to_cells
+from monitor.ingest.not_text import has_control
 from monitor.ingest.table import RTKLIB
 
 # A quoted cell may run over this many lines. Past that, the quote is a stray one.
@@ -67,6 +68,8 @@ def _spanning(lines: list[str], start: int, delimiter: str) -> Record:
         if inside.count(delimiter) >= max(fields, 1) and re.search(r"\d\d[-/.:]\d", inside):
             break
         text = "\n".join(lines[start:stop])
+        if has_control(text):
+            break
         if (cells := split_line(text, delimiter)) is not None:
             if text.count('"') % 2 == 0 and not re.match(r'"[^"\W]', lines[stop - 1]):
                 return Record(start, stop, cells)

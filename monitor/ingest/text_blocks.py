@@ -25,8 +25,8 @@ class Lines(NamedTuple):
 
 
 def _text(line: bytes) -> str:
-    # A power cut leaves a run of zeros where a row should have been.
-    return line.lstrip(b"\0").decode()
+    # A power cut leaves a run of zeros where a row should have been. Alone, it stays to be refused.
+    return (line.lstrip(b"\0") or (line[:4] if len(line) >= 4 else b"")).decode()
 
 
 def quick_block(lines: Lines, table: Table, open_line: Place | None) -> Block | None:

@@ -6,10 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from monitor.encodings import guess_encoding, marked_encoding
+from monitor.encodings import marked_encoding
 from monitor.ingest import limits, rtklib
 from monitor.ingest.cells import clean
-from monitor.ingest.not_text import refuse_if_not_text
+from monitor.ingest.not_text import encoding_of_lines, is_junk, line_ending, refuse_if_not_text
 from monitor.ingest.splitting import QUOTED_LINES, Record, records
 from monitor.ingest.table import PLAIN, RTKLIB, Block, FileFault, Job, Place, Row, Table
 from monitor.ingest.text_blocks import Lines, careful_block, quick_block
@@ -17,6 +17,8 @@ from monitor.ingest.text_blocks import Lines, careful_block, quick_block
 _DELIMITERS = ("\t", ";", ",", "|")
 _START_BYTES = 4096
 _HEAD_BYTES = 16_384
+# How far rows are looked for in a file that starts like a binary one.
+_DOUBT_BYTES = 262_144
 
 
 class TextFile:
@@ -30,20 +32,23 @@ class TextFile:
             size, limit = limits.size_text(self.size), limits.size_text(limits.TEXT_BYTES)
             raise FileFault(f"is {size}; the limit is {limit}, so split it")
         start = self.read(0, _START_BYTES)
-        # None until a byte that is not ASCII settles it.
+        # None until a header or several rows that are not ASCII settle it.
         self.encoding, mark = marked_encoding(start, job.options.encoding)
         self.start = Place(mark, 1)
-        text = self.read(mark, _START_BYTES).decode(self.encoding or "latin-1", errors="replace")
-        refuse_if_not_text(start, text)
-        self._newline = ("\r" if "\r" in text[:-1] and "\n" not in text else "\n").encode(
-            self.encoding or "ascii"
-        )
+        # What lines were last read in while that was open.
+        self.guessed_encoding: str | None = None
+        text = self._opening(_START_BYTES)
+        refuse_if_not_text(start, text, lambda: self._opening(_DOUBT_BYTES))
+        self._newline = line_ending(text).encode(self.encoding or "ascii")
         # Where the last line starts, once it has been read although it has no newline.
         self.open_line: Place | None = None
 
     def read(self, offset: int, count: int) -> bytes:
         self._handle.seek(offset)
         return self._handle.read(max(0, min(count, self.size - offset)))
+
+    def _opening(self, count: int) -> str:
+        return self.read(self.start.offset, count).decode(self.encoding or "latin-1", errors="replace")
 
     def _lines(self, place: Place, most_bytes: int, most_lines: int) -> Lines | None:
         raw = self.read(place.offset, most_bytes)
@@ -60,15 +65,23 @@ class TextFile:
         if not len(ends):
             return None
         offsets = place.offset + np.concatenate(([0], ends))
-        return Lines(self._to_utf8(raw[: ends[-1]], closed=ends[-1] == last), offsets, place.line)
+        return Lines(self._to_utf8(raw[: ends[-1]], place, closed=ends[-1] == last), offsets, place.line)
 
-    def _to_utf8(self, raw: bytes, closed: bool) -> bytes:
-        if self.encoding is None and not raw.isascii():
-            self.encoding = guess_encoding(
-                raw, [point.column or point.id for point in self._job.slope.points]
-            )
-        if self.encoding is not None:
-            raw = raw.decode(self.encoding, errors="replace").replace("\ufeff", "").encode(errors="replace")
+    def _guess_encoding(self, raw: bytes, place: Place) -> str:
+        names = [point.column or point.id for point in self._job.slope.points]
+        encoding, settled = encoding_of_lines(raw, names, with_header=place == self.start)
+        self.guessed_encoding = encoding or self.guessed_encoding
+        if settled:
+            self.encoding = encoding
+        return encoding or "utf-8"
+
+    def _to_utf8(self, raw: bytes, place: Place, closed: bool) -> bytes:
+        if self.encoding is not None or not raw.isascii():
+            text = raw.decode(self.encoding or self._guess_encoding(raw, place), errors="replace")
+            raw = text.replace("\ufeff", "").encode(errors="replace")
+            # Half a character of GB18030 takes the last line break with it.
+            if closed and not raw.endswith(ending := self._newline.strip(b"\0")):
+                raw += ending
         if b"\r" in self._newline:
             raw = raw.replace(b"\n", b" ").replace(b"\r", b"\n")
         if not closed:
@@ -86,7 +99,8 @@ class TextFile:
         if lines is None:
             yield ",", []
             return
-        texts = lines.texts()
+        # Junk has no say in the delimiter, the header or what a column holds.
+        texts = ["" if is_junk(text) else text for text in lines.texts()]
         for delimiter in self._delimiters(texts):
             yield delimiter, [_head_row(record, lines) for record in records(texts, delimiter)]
 
