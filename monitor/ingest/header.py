@@ -161,8 +161,17 @@ class _Head:
                     found = fault
         if isinstance(found, Table):
             return found
-        raise found or NoTable(
-            f"{line_name(self.sheet, self.rows[0].line)}: no header with a time column was found in the first"
+        raise found or self._no_header()
+
+    def _no_header(self) -> NoTable:
+        first = self.rows[0]
+        if self.sheet is None and any(map(is_date, first.cells)) and any(map(is_number, first.cells)):
+            return NoTable(
+                f"line {first.line}: readings begin here with no header to name their columns, as when a log"
+                " is emptied in place; put the header back, or set column_names"
+            )
+        return NoTable(
+            f"{line_name(self.sheet, first.line)}: no header with a time column was found in the first"
             f" {limits.HEADER_LINES} rows; for a file without one, set column_names"
         )
 

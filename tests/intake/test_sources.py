@@ -203,3 +203,17 @@ def test_two_sources_on_one_path_each_keep_their_place(site, monkeypatch):
     assert site.collect() == [] and (site.values("G"), site.values("H")) == ([0, 1], [0, 2])
     monkeypatch.setattr(importing, "read_file", lambda *_, **__: 1 / 0)
     assert site.collect() == []
+
+
+def test_a_log_that_is_emptied_and_loses_its_header_waits_for_its_column_names(site):
+    append(site.inbox / "log.csv", wide_csv({"G1": [0, 1]}))
+    site.collect()
+    (site.inbox / "log.csv").write_bytes(b"")
+    append(site.inbox / "log.csv", wide_csv({"G1": [2, 3]}, START + 2 * HOUR, header=False))
+    (problem,) = site.collect()
+    assert "log.csv: line 1: readings begin here" in problem.values["cause"]
+    assert "put the header back, or set column_names" in problem.values["cause"]
+    assert site.values() == [0, 1]
+    site.configure(slope_table(), source_table(keys='column_names = ["time", "G1"]'))
+    assert site.collect() == []
+    assert site.values() == [0, 1, 2, 3]
