@@ -22,7 +22,9 @@ def expand(paths: list[Path]) -> list[Path]:
 
 
 def tell_faults(report: "ImportReport") -> bool:
-    """Whether there were any."""
+    """Whether there were any. An assumption is told too, but is no fault."""
+    for assumption in report.layout.assumptions():
+        say(f"{report.file}: {assumption}; if that is right, set the source's point to say so")
     for refusal in report.refusals:
         place = f"sheet {refusal.sheet!r}, row {refusal.line}" if refusal.sheet else f"line {refusal.line}"
         say(f"{report.file}, {place}: {refusal.cause}")

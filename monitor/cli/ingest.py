@@ -1,6 +1,7 @@
 """`ingest`."""
 
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -49,7 +50,8 @@ def ingest(
     with nullcontext() if dry_run else open_store(station) as store:
         for path in expand(files):
             try:
-                row, had_faults = _take(store, station, chosen, path, source)
+                with _telling_of_interruption(path, dry_run):
+                    row, had_faults = _take(store, station, chosen, path, source)
                 rows.append(row)
             except StoreError:
                 raise
@@ -71,6 +73,20 @@ def ingest(
         print_rows(rows, REPORT_FIELDS, format)
     if troubled:
         raise UserError(f"not everything in {', '.join(troubled)} could be taken in")
+
+
+@contextmanager
+def _telling_of_interruption(path: Path, dry_run: bool) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        outcome = (
+            "a dry run stores nothing"
+            if dry_run
+            else "what was read so far is kept, and running the same import again completes it"
+        )
+        say(f"{path.name}: interrupted; {outcome}")
+        raise
 
 
 def _take(

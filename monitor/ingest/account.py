@@ -74,7 +74,21 @@ class Account:
     def layout(self, conventions: Conventions, encoding: str | None) -> Layout:
         """`encoding` is None for a workbook."""
         passed_over = tuple(dict.fromkeys(name for _, table in self._tables for name in _unused(table)))
-        return Layout(passed_over, partial(self._facts, conventions, encoding, passed_over))
+        return Layout(
+            passed_over, partial(self._facts, conventions, encoding, passed_over), self._assumptions
+        )
+
+    def _assumptions(self) -> list[str]:
+        return [self._assumption(table, sheet) for sheet, table in self._tables if table.point_is_assumed]
+
+    def _assumption(self, table: Table, sheet: str | None) -> str:
+        columns = tuple(table.value_columns)
+        noun, verb = ("column", "is") if len(set(columns)) == 1 else ("columns", "are")
+        where = "" if sheet is None else f" of sheet {sheet!r}"
+        return (
+            f"{noun} {_names(table, columns)!r}{where} {verb} taken for {self._job.slope.points[0].id},"
+            " because that is the slope's only point and no column is named for it"
+        )
 
     def _facts(
         self, conventions: Conventions, encoding: str | None, passed_over: tuple[str, ...]
@@ -115,7 +129,7 @@ class Account:
             (f"column {_names(table, one.columns)}", self._meaning(one, table)) for one in table.channels
         ]
         if table.point_is_assumed:
-            facts.append(("point assumed", "the file names none, so it is taken for the slope's only one"))
+            facts.append(("point assumed", self._assumption(table, sheet)))
         if table.quality_column is not None:
             facts.append(("good quality", "Q = " + ", ".join(map(str, self._job.options.gnss_quality))))
         return facts

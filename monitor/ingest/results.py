@@ -26,6 +26,8 @@ class Layout:
     passed_over: tuple[str, ...] = ()
     # Facts by name, put into words only when asked for, which a cycle never does.
     describe: Callable[[], list[tuple[str, str]]] = list
+    # Which columns were taken for the slope's only point although nothing names it, likewise.
+    assumptions: Callable[[], list[str]] = list
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from monitor.assessment.record import FIELDS
+from monitor.ingest import limits
+from monitor.intake import importing
 from tests.processes import PROJECT
 from tests.stations import (
     DAY,
@@ -85,6 +87,36 @@ def test_a_dry_run_shows_how_a_file_was_understood_and_stores_nothing(cli, folde
     )
     assert "rain" in cli("ingest", "b.csv", "--dry-run").out
     assert not (folder / "station.db").exists()
+
+
+@pytest.mark.parametrize("column", ["C15 _dxy_mm", "displacement"])
+@pytest.mark.parametrize("command", [["ingest"], ["ingest", "--dry-run"], ["backtest"]])
+def test_a_column_that_is_taken_for_the_only_point_is_named(cli, folder, column, command):
+    write_station(folder, slope_table(points=["P1"]))
+    (folder / "b.csv").write_text(wide_csv({column: [1.5]}))
+    outcome = cli(*command, "b.csv")
+    assert outcome.code == 0
+    assert f"b.csv: column {column!r} is taken for P1, because that is the slope's only point" in outcome.err
+    assert "names none" not in outcome.out
+    write_station(folder, slope_table(points=["P1"]), source_table(keys='point = "P1"'))
+    assert "is taken for" not in cli(*command, "b.csv").err
+
+
+def test_an_interrupted_import_says_so_and_is_completed_by_the_next(cli, monkeypatch):
+    store_deliveries = importing.store_deliveries
+
+    def store_and_interrupt(*arguments):
+        store_deliveries(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(limits, "BATCH_ROWS", 10)
+        patch.setattr(importing, "store_deliveries", store_and_interrupt)
+        outcome = cli("ingest", "a.csv")
+    assert outcome.code == 130
+    assert all(words in outcome.err for words in ("interrupted", "a.csv", "is kept", "again"))
+    (report,) = cli("ingest", "a.csv", *JSON).json()
+    assert (report["repeated"], report["new"]) == (20, 40)
 
 
 def test_a_named_file_takes_the_settings_of_its_source(cli, folder):
