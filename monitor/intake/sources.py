@@ -114,6 +114,9 @@ def _parcels_of_file(
         with store.write() as db:
             save_files(db, [replace(bookmark, error=cause)])
         return [file_failed(label, cause)]
+    if file.cursor is None:
+        for assumption in report.layout.assumptions():
+            log.warning("%s: %s", label, assumption)
     return _remarks(report)
 
 

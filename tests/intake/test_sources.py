@@ -217,3 +217,13 @@ def test_a_log_that_is_emptied_and_loses_its_header_waits_for_its_column_names(s
     site.configure(slope_table(), source_table(keys='column_names = ["time", "G1"]'))
     assert site.collect() == []
     assert site.values() == [0, 1, 2, 3]
+
+
+def test_a_column_that_is_assumed_to_be_the_only_point_is_logged_once(site, caplog):
+    site.configure(slope_table(points=("G1",)), source_table())
+    append(site.inbox / "log.csv", wide_csv({"displacement": [0, 1]}))
+    site.collect()
+    append(site.inbox / "log.csv", wide_csv({"displacement": [2]}, START + 2 * HOUR, header=False))
+    site.collect()
+    assert site.values() == [0, 1, 2]
+    assert sum("is taken for G1" in message for message in caplog.messages) == 1
