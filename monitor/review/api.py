@@ -16,6 +16,7 @@ from monitor.listing import READING_FIELDS, reading_rows
 from monitor.review.histories import History, slope_history
 from monitor.review.intake import SlopeData, slope_data
 from monitor.review.moment import Moment, moment_at
+from monitor.review.opening import narrowed_history
 from monitor.review.period import check_history
 from monitor.review.site import SlopeId, ThisPeriod, ThisVisit, Visit
 from monitor.review.timeline import ENTRY_FIELDS, Entry, timeline
@@ -28,6 +29,7 @@ router = APIRouter(prefix="/api")
 
 Format = Literal["json", "csv"]
 At = Annotated[str | None, Query(description="The last assessment up to this time; by default the latest.")]
+Opening = Annotated[bool, Query(description="Without a period, leave out a long silence; `notice` says so.")]
 
 _LINES_PER_PIECE = 1000
 _TYPES: dict[str, Any] = {each.name: each.type for each in fields(Assessment)} | {
@@ -106,10 +108,14 @@ def alerts(
 
 
 @router.get("/series")
-def series(visit: ThisVisit, period: ThisPeriod, slope: SlopeId = None) -> History | None:
+def series(
+    visit: ThisVisit, period: ThisPeriod, slope: SlopeId = None, opening: Opening = False
+) -> History | None:
     """The period thinned for plotting, with its extremes kept. Null where nothing is on record."""
+    chosen = visit.slope(slope)
     with visit.store.read() as db:
-        return slope_history(db, visit.slope(slope), period)
+        narrowed = narrowed_history(db, chosen, period, visit.station.zone) if opening else None
+        return narrowed or slope_history(db, chosen, period)
 
 
 @router.get("/moment")

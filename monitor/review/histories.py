@@ -34,7 +34,7 @@ from monitor.store.database import Connection
 from monitor.store.point_days import readings_between
 from monitor.store.review_series import assessed_span, reading_span, stretches
 from monitor.store.slopes import point_rows
-from monitor.times import DAY_MS, HOUR_MS, from_ms, to_ms
+from monitor.times import DAY_MS, HOUR_MS, format_duration, from_ms, to_ms
 
 # Below this share of the highest velocity, the inverse would dwarf the part that tells of failure.
 _SLOWEST_INVERTED = 1 / 40
@@ -49,6 +49,8 @@ class History:
     # The times that the slider can stop at.
     moments_ms: list[int]
     assessments: int
+    # What an opening view leaves out.
+    notice: str | None = None
 
 
 class _Figures:
@@ -71,6 +73,10 @@ class _Figures:
         return (
             [Line(name, numbers(self.time_ms, 0), numbers(values), dots=known <= FEW_VALUES)] if known else []
         )
+
+    def lacking(self, what: str) -> str:
+        """A period that nobody assessed must not read as one without movement."""
+        return f"No {what if len(self.found) else 'assessment'} in this period"
 
     def intervals(self, low_name: str, high_name: str) -> list[Interval]:
         low, high = (
@@ -128,7 +134,7 @@ def slope_history(db: Connection, slope: Slope, period: Period) -> History | Non
         _levels(figures),
         *(panel for panel in models if panel.lines),
         displacement_panel(db, slope, since_ms, until_ms),
-        _velocity(figures, velocity, slope.movement.velocity_mm_d),
+        _velocity(figures, velocity, slope),
         _inverse_velocity(figures, velocity, window),
     ]
     length_ms = max(until_ms - since_ms, HOUR_MS if since_ms == until_ms else 0)
@@ -177,17 +183,18 @@ def _stage(figures: _Figures) -> Panel:
     )
 
 
-def _velocity(figures: _Figures, velocity: Values, ladder: Ladder) -> Panel:
+def _velocity(figures: _Figures, velocity: Values, slope: Slope) -> Panel:
+    ladder = slope.movement.velocity_mm_d
     low, high = value_range(velocity, [0, 1.2 * ladder.blue])
     lines, bands = figures.line("velocity", velocity), _bands(ladder, max(high, ladder.red))
-    note = None if lines else "No velocity in this period"
+    note = None if lines else figures.lacking("velocity")
     return Panel(
         "velocity_mm_d",
         "Velocity (mm/d)",
         (low, high),
         lines,
         bands=bands,
-        caption=_steps(ladder, "above"),
+        caption=_steps(ladder, f"sustained {format_duration(slope.movement.sustained_for)}:"),
         note=note,
     )
 
@@ -197,7 +204,7 @@ def _inverse_velocity(figures: _Figures, velocity: Values, window: list[Span]) -
     inverse = 1 / np.where(velocity > slowest, velocity, np.nan)
     lines = figures.line("inverse velocity", inverse)
     title, caption = "Inverse velocity (d/mm)", "shaded: the last failure window" if window else None
-    note = None if lines else "No downslope velocity in this period"
+    note = None if lines else figures.lacking("downslope velocity")
     return Panel(
         "inverse_velocity_d_mm",
         title,

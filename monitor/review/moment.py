@@ -80,5 +80,5 @@ def _profile(fit: Curves) -> Chart:
         spans=front,
     )
     weakening = Line("k", chainage, numbers(np.array(fit.weakening)), WEAKENED)
-    strength = Panel("weakening", "Share of stiffness left, k(x)", (0, 1.08), [weakening], spans=front)
+    strength = Panel("weakening", "Share of strength left, k(x)", (0, 1.08), [weakening], spans=front)
     return Chart((0, fit.chainage_m[-1]), [slip, strength])

@@ -42,7 +42,7 @@ def utc_offset(station: Station, time: datetime) -> timedelta:
     return time.astimezone(station.zone).utcoffset() or timedelta(0)
 
 
-def _duration(span: timedelta) -> str:
+def duration(span: timedelta) -> str:
     seconds = abs(span.total_seconds())
     unit, length = next((each for each in _UNITS if seconds >= 2 * each[1]), ("s", 1))
     return f"{seconds / length:.0f} {unit}"
@@ -50,6 +50,10 @@ def _duration(span: timedelta) -> str:
 
 def _number(value: float | None, decimals: int = 2) -> str:
     return UNKNOWN if value is None else f"{value:z,.{decimals}f}".replace(",", "\u202f").replace("-", "−")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{_number(count, 0)} {noun}{'' if count == 1 else 's'}"
 
 
 def _slope_name(slope: Slope) -> str:
@@ -66,7 +70,7 @@ def _age(context: Context, time: datetime | None) -> str:
     if time is None:
         return "never"
     passed = context["now"] - time
-    return f"{_duration(passed)} ahead" if passed < timedelta(seconds=-2) else f"{_duration(passed)} ago"
+    return f"{duration(passed)} ahead" if passed < timedelta(seconds=-2) else f"{duration(passed)} ago"
 
 
 @pass_context
@@ -85,7 +89,8 @@ def _environment() -> Environment:
     )
     environment.filters |= {
         "age": _age,
-        "duration": _duration,
+        "counted": _counted,
+        "duration": duration,
         "iso": iso,
         "local": _local,
         "number": _number,

@@ -16,6 +16,7 @@ from monitor.review.assets import STATIC
 from monitor.review.gaps import PointRecord, point_records
 from monitor.review.histories import History, highest_level, slope_history
 from monitor.review.moment import Moment, last_assessment, moment_at
+from monitor.review.opening import narrowed_history
 from monitor.review.parameters import changed_parameters
 from monitor.review.period import Period, check_history
 from monitor.review.rendering import render
@@ -43,7 +44,9 @@ class Chapter:
     summary: Summary
     moment: Moment | None
     history: History | None
+    # The plots may leave out a long silence; the tables never do.
     span: tuple[datetime, datetime] | None
+    notice: str | None
     plots: Markup | None
     profile: Markup | None
     entries: list[tuple[Entry, list[Entry]]]
@@ -111,6 +114,7 @@ def report_html(
         period=period,
         recomputed=recomputed,
         now=now,
+        present=present,
         backtest=backtest,
         files=files,
         styles=Markup(
@@ -133,18 +137,20 @@ def _chapter(db: Connection, station: Station, summary: Summary, period: Period,
     slope = summary.status.slope
     moment = moment_at(db, slope.id, period.until, period.history) if summary.status.assessment else None
     history = slope_history(db, slope, period)
-    span = (from_ms(history.period_ms[0]), from_ms(history.period_ms[1])) if history else None
+    plotted = narrowed_history(db, slope, period, station.zone) or history
+    whole_ms = history.period_ms if history else None
     sets = parameter_changes(db, slope.id, period.since, period.until, period.history)
     return Chapter(
         summary=summary,
         moment=moment,
         history=history,
-        span=span,
-        plots=chart_svg(history.chart, station.zone) if history else None,
+        span=(from_ms(plotted.period_ms[0]), from_ms(plotted.period_ms[1])) if plotted else None,
+        notice=plotted.notice if plotted else None,
+        plots=chart_svg(plotted.chart, station.zone) if plotted else None,
         profile=chart_svg(moment.profile, None) if moment and moment.profile else None,
         entries=folded(timeline(db, station, slope.id, period))[::-1],
         # What is still to come is no gap.
-        records=point_records(db, slope, to_ms(span[0]), to_ms(min(span[1], now))) if span else [],
+        records=point_records(db, slope, whole_ms[0], min(whole_ms[1], to_ms(now))) if whole_ms else [],
         refused=refused_rows(db, slope.id, period.since, period.until, _MOST_REFUSED),
         edits=[
             (time, changed_parameters(parameter_set(db, before), parameter_set(db, after)))

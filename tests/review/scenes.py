@@ -12,6 +12,7 @@ from monitor.store.database import open_store
 from tests.stations import (
     CRITICAL_MM,
     DAY,
+    HOUR,
     START,
     jiweishan_table,
     linear_profile,
@@ -24,6 +25,7 @@ from tests.stations import (
 
 DAYS = 20
 NOW = START + DAYS * DAY
+FAILURE = START + 243 * HOUR
 SECRET, TOKEN = "the-readers-secret", "the-gateways-token"
 GUARDED = '\n[web]\nsecret_env = "TEST_SECRET"\npush_token_env = "TEST_TOKEN"\nmax_push_mb = 0.1\n'
 
@@ -68,6 +70,16 @@ def calm_station(folder, *tables, **settings):
     (folder / "inbox" / "log.csv").write_text(readings, encoding="utf-8")
     with open_store(station) as store:
         run_cycle(store, station, NOW)
+    return station
+
+
+def collapsing_station(folder, now):
+    """Ten days of hourly readings that end three hours before a failure at `FAILURE`, cycled once."""
+    station = make_station(folder, slope_table(points=["G1"]), source_table())
+    readings = wide_csv({"G1": 400 * np.log(243 / np.arange(243, 2, -1))})
+    (folder / "inbox" / "log.csv").write_text(readings, encoding="utf-8")
+    with open_store(station) as store:
+        run_cycle(store, station, now)
     return station
 
 

@@ -9,8 +9,17 @@ from monitor.cycle import run_cycle
 from monitor.demo.running import run_demo
 from monitor.review.rendering import slope_link
 from monitor.store.database import open_store
-from monitor.times import utc_now
-from tests.review.scenes import GUARDED, NOW, ODD_POINTS, ODD_SLOPE, SECRET, calm_station, visiting
+from monitor.times import DAY_MS, utc_now
+from tests.review.scenes import (
+    GUARDED,
+    NOW,
+    ODD_POINTS,
+    ODD_SLOPE,
+    SECRET,
+    calm_station,
+    collapsing_station,
+    visiting,
+)
 from tests.stations import DAY, HOUR, append, make_station, noise, slope_table, source_table, wide_csv
 
 expect.set_options(timeout=30_000)
@@ -103,6 +112,19 @@ def test_dragging_zooms_all_panels_and_the_address_keeps_the_view(browser, demo)
         assert (start, end) == pytest.approx((0.5, 0.75), abs=0.02)
         page.get_by_role("button", name="All").click()
         page.wait_for_function(f"(whole) => ({RANGE})()[0] === whole[0]", arg=whole)
+
+
+def test_old_readings_fill_the_first_view_and_all_shows_the_silence(browser, tmp_path):
+    now = NOW + 4000 * DAY
+    with visiting(collapsing_station(tmp_path, now), now) as client, browsing(browser, client) as page:
+        page.goto("/slopes/north")
+        drawn(page)
+        start, end = page.evaluate(RANGE)
+        assert end - start < 15 * DAY_MS
+        expect(page.locator("#left-out")).to_contain_text("The readings ended at 2024-03-11")
+        page.get_by_role("button", name="All").click()
+        page.wait_for_function(f"(least) => ({RANGE})()[1] > least", arg=start + 4000 * DAY_MS)
+        expect(page.locator("#left-out")).to_be_hidden()
 
 
 def test_plots_keep_the_stations_time_in_any_browser_and_a_click_shows_that_moment(browser, client):

@@ -2,8 +2,8 @@
 
 import { MARGIN, draw } from "./charts.js";
 
-const [page, plot, profile, slider, cursor, play, notice, from, to] = [
-  "review", "plot", "profile", "slider", "cursor", "play", "plot-notice", "from", "to",
+const [page, plot, profile, slider, cursor, play, notice, leftOut, from, to] = [
+  "review", "plot", "profile", "slider", "cursor", "play", "plot-notice", "left-out", "from", "to",
 ].map((id) => document.getElementById(id));
 const offset = Number(page.dataset.offsetMs);
 const PLAY_STEPS = 60;
@@ -11,6 +11,8 @@ const PLAY_STEP_MS = 120;
 const DAY_MS = 86400000;
 
 let period = { since: page.dataset.since, until: page.dataset.until };
+// Until a period is chosen, even "All", the server may leave out a long silence.
+let opening = "true";
 let series = null;
 let profileChart = JSON.parse(profile.dataset.chart);
 let latestTime = document.getElementById("latest").dataset.time;
@@ -38,6 +40,8 @@ async function fetchJson(path, extra) {
   if (!response.ok) throw new Error(body.detail);
   return body;
 }
+
+const fetchSeries = () => fetchJson("/api/series", { opening, ...period });
 
 function say(text) {
   notice.textContent = text;
@@ -113,7 +117,7 @@ function choose() {
   return showMoment();
 }
 
-async function loadSeries(pending = fetchJson("/api/series", period)) {
+async function loadSeries(pending = fetchSeries()) {
   const request = ++seriesRequest;
   plot.ariaBusy = "true";
   try {
@@ -121,6 +125,8 @@ async function loadSeries(pending = fetchJson("/api/series", period)) {
     if (request !== seriesRequest) return;
     series = found;
     say(series ? "" : "Nothing is on record for this period.");
+    leftOut.hidden = !series?.notice;
+    leftOut.textContent = series?.notice ? `${series.notice} “All” shows the whole record.` : "";
     await drawHistories();
     [from.value, to.value] = series ? series.period_ms.map(stationTime) : [from.value, to.value];
     placeSlider(chosenMs);
@@ -135,6 +141,7 @@ async function loadSeries(pending = fetchJson("/api/series", period)) {
 
 async function showPeriod(since, until) {
   period = { since, until };
+  opening = null;
   // The address and the downloads follow the zoom, so that a view can be passed on.
   const query = new URL(address("/", { ...period, slope: null })).search;
   history.replaceState(null, "", location.pathname + query);
@@ -189,4 +196,4 @@ new ResizeObserver(() => {
 }).observe(page);
 
 // The profile came with the page, so it is drawn while the histories are on their way.
-await loadSeries(Promise.all([fetchJson("/api/series", period), drawProfile()]).then(([found]) => found));
+await loadSeries(Promise.all([fetchSeries(), drawProfile()]).then(([found]) => found));
