@@ -27,7 +27,7 @@ from monitor.review.charts import (
 from monitor.review.displacement import displacement_panel
 from monitor.review.period import Period
 from monitor.review.thinning import Values, broken, gaps_before, interleave, zigzag
-from monitor.series.days import day_starts
+from monitor.series.days import run_starts
 from monitor.series.flags import Flag
 from monitor.store.assessments import assessment_at
 from monitor.store.database import Connection
@@ -152,7 +152,7 @@ def _levels(figures: _Figures) -> Panel:
     for piece, kinds in zip(
         np.split(found, gaps), np.split(np.where(unknown, -1, found["worst_level"]), gaps), strict=True
     ):
-        starts = day_starts(kinds)[: len(piece)]
+        starts = run_starts(kinds)[: len(piece)]
         edges = [*piece["first_ms"][starts].tolist(), *piece["last_ms"][-1:].tolist()]
         for kind, (start, end) in zip(kinds[starts].tolist(), pairwise(edges), strict=True):
             name = "unknown" if kind < 0 else Level(kind).label

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.series.days import day_starts
+from monitor.series.days import run_starts
 
 Values = NDArray[np.float64]
 
@@ -19,7 +19,7 @@ def keep_extremes(time_ms: NDArray[np.int64], values: Values, most: int) -> NDAr
     if len(values) <= 2 * most:
         return np.arange(len(values))
     bins = (time_ms - time_ms[0]) // ((time_ms[-1] - time_ms[0]) // most + 1)
-    starts = day_starts(bins)
+    starts = run_starts(bins)
     by_value = np.lexsort((values, bins))
     ends = np.append(starts[1:], len(values)) - 1
     return np.unique(np.concatenate(([0, len(values) - 1], by_value[starts], by_value[ends])))

@@ -24,26 +24,36 @@ DAYS = np.dtype(
 )
 
 
-def day_starts(day: NDArray[np.int64]) -> NDArray[np.intp]:
-    """Where each run of equal day numbers begins."""
-    return np.flatnonzero(np.concatenate(([True], day[1:] != day[:-1])))
+def run_starts(numbers: NDArray[np.int64]) -> NDArray[np.intp]:
+    """Where each run of equal numbers begins."""
+    return np.flatnonzero(np.concatenate(([True], numbers[1:] != numbers[:-1])))
 
 
 def summarise_days(readings: Readings) -> NDArray[Any]:
     """A day without a good reading is left out."""
-    good = readings["flag"] == Flag.GOOD
-    day, since_midnight_ms = np.divmod(readings["time_ms"][good], DAY_MS)
-    if not len(day):
+    if not len(readings):
         return np.empty(0, DAYS)
+    return summarise_runs(readings, run_starts(readings["time_ms"] // DAY_MS))[0]
+
+
+def summarise_runs(readings: Readings, starts: NDArray[np.intp]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """A run is one day of one point. Gives the summaries of those with a good reading, and their places."""
+    flag = np.ascontiguousarray(readings["flag"])
+    good = flag == Flag.GOOD.value
+    count = np.add.reduceat(good, starts, dtype=np.int64)
+    (runs,) = count.nonzero()
+    days, count = np.empty(len(runs), DAYS), count[runs]
+    if not len(runs):
+        return days, runs
+    first = count.cumsum() - count
+    time_ms = readings["time_ms"][good]
     slip_mm = (readings["displacement_mm"] + readings["bridge_mm"])[good]
-    starts = day_starts(day)
-    count = np.concatenate((starts[1:], [len(day)])) - starts
-    days = np.empty(len(starts), DAYS)
-    days["day"], days["count"] = day[starts], count
-    days["time_ms"] = day[starts] * DAY_MS + np.add.reduceat(since_midnight_ms, starts) // count
-    days["slip_mm"] = np.add.reduceat(slip_mm, starts) / count
-    days["low_mm"] = np.minimum.reduceat(slip_mm, starts)
-    days["high_mm"] = np.maximum.reduceat(slip_mm, starts)
-    spiked = readings["time_ms"][readings["flag"] == Flag.SPIKE] // DAY_MS
-    days["spikes"] = spiked.searchsorted(day[starts], "right") - spiked.searchsorted(day[starts])
-    return days
+    day = time_ms[first] // DAY_MS
+    days["day"], days["count"] = day, count
+    since_midnight_ms = np.add.reduceat(time_ms, first) - count * day * DAY_MS
+    days["time_ms"] = day * DAY_MS + since_midnight_ms // count
+    days["slip_mm"] = np.add.reduceat(slip_mm, first) / count
+    days["low_mm"] = np.minimum.reduceat(slip_mm, first)
+    days["high_mm"] = np.maximum.reduceat(slip_mm, first)
+    days["spikes"] = np.add.reduceat(flag == Flag.SPIKE.value, starts, dtype=np.int64)[runs]
+    return days, runs

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, bindparam, func, select
 
-from monitor.series.days import DAYS, day_starts, summarise_days
+from monitor.series.days import DAYS, run_starts, summarise_runs
 from monitor.series.flags import Flag
-from monitor.series.records import NEVER_MS, Readings
+from monitor.series.records import NEVER_MS, Readings, joined
 from monitor.store.packing import pack, unpack
 from monitor.store.schema import upsert
 from monitor.store.tables import point_days
@@ -17,6 +17,7 @@ from monitor.times import DAY_MS
 
 # Dates from year 1 to 9999 lie well inside.
 _FARTHEST_DAY = 10**7
+_READINGS_AT_ONCE = 5000
 
 _day, _point = point_days.c.day, point_days.c.point_id
 # In the order of `DAYS`.
@@ -30,9 +31,7 @@ def day_of(time_ms: int) -> int:
 
 def save_days(db: Connection, by_point: Mapping[int, Readings]) -> None:
     """Each day among the readings is overwritten whole."""
-    upsert(
-        db, point_days, [row for point_id, readings in by_point.items() for row in _rows(point_id, readings)]
-    )
+    upsert(db, point_days, [row for part in _parts(by_point) for row in _rows(part)])
 
 
 def readings_between(
@@ -73,18 +72,33 @@ def _span(point_id: int, since_ms: int, until_ms: int) -> dict[str, int]:
     return {"point_id": point_id, "first_day": day_of(since_ms), "last_day": day_of(until_ms)}
 
 
-def _rows(point_id: int, readings: Readings) -> Iterator[dict[str, Any]]:
+def _parts(by_point: Mapping[int, Readings]) -> Iterator[dict[int, Readings]]:
+    """Points with few readings go together, as a pass over each would cost far more than its readings."""
+    part: dict[int, Readings] = {}
+    size = 0
+    for point_id, readings in by_point.items():
+        part[point_id], size = readings, size + len(readings)
+        if size >= _READINGS_AT_ONCE:
+            yield part
+            part, size = {}, 0
+    if part:
+        yield part
+
+
+def _rows(by_point: Mapping[int, Readings]) -> Iterator[dict[str, Any]]:
+    readings = joined(*by_point.values())
+    point_ids = np.repeat(list(by_point), [len(own) for own in by_point.values()])
     day, flag = readings["time_ms"] // DAY_MS, readings["flag"]
-    starts = day_starts(day)
+    starts = np.union1d(run_starts(day), run_starts(point_ids))
     measured = (flag == Flag.GOOD) | (flag >= Flag.UNCONFIRMED)
     kinds = np.add.reduceat(np.array([measured, measured & (flag != Flag.STUCK)], np.int64), starts, axis=1)
-    summaries = {summary[0]: summary[1:] for summary in summarise_days(readings).tolist()}
+    days, runs = summarise_runs(readings, starts)
+    summaries = {run: summary[1:] for run, summary in zip(runs.tolist(), days.tolist(), strict=True)}
     bounds = [*starts.tolist(), len(readings)]
     blobs = pack(readings, bounds)
-    for index, (number, (measured_count, live)) in enumerate(
-        zip(day[starts].tolist(), kinds.T.tolist(), strict=True)
-    ):
-        good, time_ms, slip_mm, low_mm, high_mm, spikes = summaries.get(number, (0, *[None] * 5))
+    heads = np.vstack((point_ids[starts], day[starts], kinds)).T.tolist()
+    for index, (point_id, number, measured_count, live) in enumerate(heads):
+        good, time_ms, slip_mm, low_mm, high_mm, spikes = summaries.get(index, (0, *[None] * 5))
         yield {
             "point_id": point_id,
             "day": number,
