@@ -201,9 +201,13 @@ def _postgresql_engine(url: URL) -> Engine:
     except ImportError:
         raise UserError("PostgreSQL needs the postgres extra: pip install '.[postgres]'") from None
 
+    from psycopg.types.array import ListBinaryDumper
+
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
         connection.execute(_POSTGRESQL_SESSION)
         connection.commit()
+        # As text, an array of packed days would be doubled in size, escaped and parsed again.
+        connection.adapters.register_dumper(list, ListBinaryDumper)
 
     return engine
