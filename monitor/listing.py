@@ -10,15 +10,14 @@ import numpy as np
 from monitor.config.base import nearest
 from monitor.config.slope import Slope
 from monitor.errors import UserError
-from monitor.replaying import day_windows
 from monitor.series.flags import Flag
 from monitor.series.records import NEVER_MS, RawReadings, Readings, flags_in_force
 from monitor.store.database import Connection, Store
-from monitor.store.point_days import day_totals, readings_between
+from monitor.store.point_days import reading_windows, readings_between
 from monitor.store.point_histories import accepted_until
 from monitor.store.readings import decisions_of, raw_page
 from monitor.store.slopes import point_rows
-from monitor.times import DAY_MS, from_ms, iso, to_ms
+from monitor.times import from_ms, iso, to_ms
 
 _RAW_AXES = {"raw_mm": "x", "raw_y_mm": "y", "raw_z_mm": "z"}
 _LABELS = {flag.value: flag.label for flag in Flag}
@@ -33,16 +32,6 @@ def check_point(slope: Slope, point: str) -> None:
     ids = [each.id for each in slope.points]
     if point not in ids:
         raise UserError(f"slope {slope.id!r} has no point {point!r}{nearest(point, ids)}")
-
-
-def reading_windows(
-    db: Connection, point_ids: list[int], since_ms: int, until_ms: int
-) -> list[tuple[int, int]]:
-    """The period in spans that each hold few enough readings to load at once. Both ends count."""
-    return [
-        (max(since_ms, first_day * DAY_MS), min(until_ms, (last_day + 1) * DAY_MS - 1))
-        for first_day, last_day in day_windows(day_totals(db, point_ids, since_ms, until_ms))
-    ]
 
 
 def reading_rows(

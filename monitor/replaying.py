@@ -1,9 +1,6 @@
 """Assesses a stored period, a bounded window of readings at a time."""
 
 from collections.abc import Iterator
-from itertools import groupby
-
-import numpy as np
 
 from monitor.assessment.assessor import Assessor, Step
 from monitor.assessment.memory import Memory
@@ -12,12 +9,10 @@ from monitor.config.slope import Slope
 from monitor.series.records import NEVER_MS
 from monitor.stopping import check_for_stop
 from monitor.store.database import Store
-from monitor.store.point_days import day_totals
+from monitor.store.point_days import day_totals, reading_windows
 from monitor.store.point_histories import load_period, watched_ids
 from monitor.store.slopes import point_rows
 from monitor.times import DAY_MS
-
-_READINGS_PER_WINDOW = 200_000
 
 
 def replay_stored(
@@ -26,10 +21,10 @@ def replay_stored(
     """A step at the first reading of each interval in the period. No transaction is open between steps."""
     with store.read() as db:
         ids = watched_ids(point_rows(db, assessor.slope.id), assessor.slope)
-        windows = day_windows(day_totals(db, ids, since_ms, until_ms))
+        windows = reading_windows(db, ids, since_ms, until_ms)
     origin_ms, next_ms = None, since_ms
-    for first_day, last_day in windows:
-        start_ms, end_ms = max(next_ms, first_day * DAY_MS), min(until_ms, (last_day + 1) * DAY_MS - 1)
+    for first_ms, end_ms in windows:
+        start_ms = max(next_ms, first_ms)
         if start_ms > end_ms:
             continue
         with store.read() as db:
@@ -53,13 +48,3 @@ def finest_interval_ms(store: Store, slope: Slope, since_ms: int, until_ms: int,
     # Each day can begin and end in the middle of an interval.
     over_days_ms = days * DAY_MS // (most_steps - days) if days < most_steps else NEVER_MS
     return min((until_ms - since_ms) // most_steps, over_days_ms)
-
-
-def day_windows(totals: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Runs of days, as first and last, that each hold a bounded number of readings."""
-    running = np.cumsum([total for _, total in totals], dtype=np.int64) // _READINGS_PER_WINDOW
-    runs = [
-        [day for (day, _), _ in run]
-        for _, run in groupby(zip(totals, running, strict=True), lambda pair: pair[1])
-    ]
-    return [(run[0], run[-1]) for run in runs]

@@ -110,6 +110,14 @@ def test_downtime_is_filled_in_as_the_daemon_would_have_seen_it(rig):
     assert [stored.assessment for stored in rig.history()] == rig.backtest()
 
 
+def test_filling_in_gives_the_same_however_few_readings_are_loaded_at_once(rig, monkeypatch):
+    monkeypatch.setattr("monitor.store.point_days._READINGS_PER_WINDOW", 300)
+    append(rig.file, wide_csv(eventful_record(170)))
+    for hour in (0, 169):
+        rig.cycle(START + hour * HOUR)
+    assert [stored.assessment for stored in rig.history()] == rig.backtest()
+
+
 def test_filling_in_is_bounded(rig, monkeypatch):
     monkeypatch.setattr(catching_up, "MOST_STEPS_A_SLOPE", 10)
     append(rig.file, wide_csv(linear_profile([0] * 201)))

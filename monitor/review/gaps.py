@@ -9,12 +9,11 @@ import numpy as np
 from monitor.assessment.coverage import INTERVALS_TO_SILENCE, SHORTEST_SILENCE_MS
 from monitor.config.point import Point
 from monitor.config.slope import Slope
-from monitor.listing import reading_windows
 from monitor.review.intake import flag_counts
 from monitor.review.thinning import usual_waits
 from monitor.series.flags import Flag
 from monitor.store.database import Connection
-from monitor.store.point_days import readings_between
+from monitor.store.point_days import reading_windows, readings_between
 from monitor.store.slopes import point_rows
 from monitor.times import from_ms, span_ms
 

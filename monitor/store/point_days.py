@@ -1,6 +1,7 @@
 """Conditioned readings, packed by point and UTC day, with each day's summary."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from monitor.times import DAY_MS
 # Dates from year 1 to 9999 lie well inside.
 _FARTHEST_DAY = 10**7
 _READINGS_AT_ONCE = 5000
+_READINGS_PER_WINDOW = 200_000
 
 _day, _point = point_days.c.day, point_days.c.point_id
 # In the order of `DAYS`.
@@ -66,6 +68,19 @@ def day_totals(
     within = _point.in_(list(point_ids)) & _day.between(day_of(since_ms), day_of(until_ms))
     query = select(_day, func.sum(point_days.c.total)).where(within).group_by(_day).order_by(_day)
     return [(day, int(total)) for day, total in db.execute(query)]
+
+
+def reading_windows(
+    db: Connection, point_ids: Iterable[int], since_ms: int, until_ms: int
+) -> list[tuple[int, int]]:
+    """The period in spans that each hold few enough readings to load at once. Both ends count."""
+    totals = day_totals(db, point_ids, since_ms, until_ms)
+    running = np.cumsum([total for _, total in totals], dtype=np.int64) // _READINGS_PER_WINDOW
+    runs = [
+        [day for (day, _), _ in run]
+        for _, run in groupby(zip(totals, running, strict=True), lambda pair: pair[1])
+    ]
+    return [(max(since_ms, run[0] * DAY_MS), min(until_ms, (run[-1] + 1) * DAY_MS - 1)) for run in runs]
 
 
 def _span(point_id: int, since_ms: int, until_ms: int) -> dict[str, int]:
